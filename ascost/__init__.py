@@ -1,0 +1,1 @@
+"""Who should pay for inertia and frequency response."""

@@ -1,0 +1,1 @@
+"""Scenarios, fleets and profiles: frozen, validated, and read from files."""

@@ -1,0 +1,9 @@
+"""Where the dashboard's scripts and the built-in data are, in a checkout or in a wheel."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+_BUNDLE = _PACKAGE / "_bundle"
+
+ROOT = _BUNDLE if _BUNDLE.is_dir() else _PACKAGE.parent
+DATA = ROOT / "data"

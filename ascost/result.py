@@ -1,0 +1,99 @@
+"""The outcome of a study."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self
+
+import pandas as pd
+
+from ascost.columns import OVER, RULES
+from ascost.inputs.scenario import Scenario
+from ascost.version import FORMAT, __version__
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """How near to the least cost the schedule is known to be.
+
+    `bound` is the best lower bound on its cost: the relaxation's, or the integer solver's.
+    """
+
+    relaxed_cost: float
+    bound: float
+    exact: bool = False
+    time_limit_reached: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A checked study: `hours` has a row per hour, and `groups` a row per hour and fleet row."""
+
+    scenario: Scenario
+    hours: pd.DataFrame = field(repr=False)
+    groups: pd.DataFrame = field(repr=False)
+    bounds: Bounds
+
+    @classmethod
+    def join(cls, scenario: Scenario, blocks: Sequence[Self]) -> Self:
+        """One result from those of a scenario's blocks, in order."""
+        bounds = Bounds(
+            relaxed_cost=sum(block.bounds.relaxed_cost for block in blocks),
+            bound=sum(block.bounds.bound for block in blocks),
+            exact=all(block.bounds.exact for block in blocks),
+            time_limit_reached=any(block.bounds.time_limit_reached for block in blocks),
+        )
+        hours = pd.concat([block.hours for block in blocks], ignore_index=True)
+        groups = pd.concat([block.groups for block in blocks], ignore_index=True)
+        return cls(scenario, hours, groups, bounds)
+
+    @property
+    def markets(self) -> tuple[str, ...]:
+        """The prefix of each frequency market's columns: "" and, where it is on, "over_"."""
+        return ("",) if self.scenario.over_frequency is None else ("", OVER)
+
+    @cached_property
+    def fleet(self) -> pd.DataFrame:
+        """The fleet as studied, after every override, indexed by name."""
+        rows = [group.model_dump() for group in self.scenario.studied_fleet()]
+        return pd.DataFrame(rows).set_index("name").rename_axis("group")
+
+    @cached_property
+    def payments(self) -> pd.DataFrame:
+        """What each group pays over the whole horizon, with a column for each rule."""
+        columns = [market + rule for market in self.markets for rule in RULES]
+        return self.groups.groupby("group", sort=False)[columns].sum()
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The totals, as summary.json has them."""
+        hours, cost = self.hours, float(self.hours["cost"].sum())
+        summary: dict[str, Any] = {
+            "format": FORMAT,
+            "version": __version__,
+            "name": self.scenario.name,
+            "currency": self.scenario.currency,
+            "synthetic": self.scenario.is_synthetic,
+            "hours": len(hours),
+            "cost": cost,
+            "relaxed_cost": self.bounds.relaxed_cost,
+            "bound": self.bounds.bound,
+            "gap": max(cost - self.bounds.bound, 0.0) / abs(cost) if cost else 0.0,
+            "exact": self.bounds.exact,
+            "time_limit_reached": self.bounds.time_limit_reached,
+            "demand_mwh": float(hours["demand_mw"].sum()),
+            "unserved_mwh": float(hours["unserved_mw"].sum()),
+        }
+        for market in self.markets:
+            bill = float(hours[f"{market}bill"].sum())
+            subsidy = {rule: float(hours[f"{market}cross_subsidy_{rule}"].sum()) for rule in RULES}
+            below = hours[f"{market}loss_mw"] < hours[f"{market}secured_mw"] * (1 - 1e-6)
+            summary |= {
+                f"{market}bill": bill,
+                f"{market}secured_bill": float(hours[f"{market}secured_bill"].sum()),
+                f"{market}hours_below_secured": int(below.sum()),
+                f"{market}hours_adjusted": int(hours[f"{market}adjusted"].sum()),
+                # Consumers cause no loss, so all that they pay is a subsidy.
+                f"{market}cross_subsidy": subsidy | {"socialised": bill},
+            }
+        return summary
