@@ -1,0 +1,28 @@
+"""Re-tests a result from its tables alone. Shares no code with the model or the sharing rules."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ascost.errors import CheckError
+from ascost.inputs.system import System
+from ascost.market.checker import duality, frequency, money, units
+from ascost.market.checker.duality import Certificate
+from ascost.market.checker.tables import Tables
+
+__all__ = ["Certificate", "check"]
+
+
+def check(
+    system: System, hours: pd.DataFrame, groups: pd.DataFrame, certificates: Sequence[Certificate]
+) -> None:
+    """Raises CheckError with everything that is wrong with one block's result."""
+    tables = Tables(system, hours, groups)
+    failures = [
+        *units.failures(tables),
+        *frequency.failures(tables),
+        *money.failures(tables),
+        *duality.failures(certificates),
+    ]
+    if failures:
+        raise CheckError(failures)

@@ -1,0 +1,95 @@
+"""Whether the costs, the bills and what each rule collects add up: (1), (42), (44) and (49)."""
+
+import numpy as np
+
+from ascost.columns import RULES
+from ascost.market.checker.tables import Failures, Tables
+
+_SERVICES = ("inertia", "efr", "pfr")
+_SUBSIDY_FREE = ("shapley", "nucleolus")
+
+
+def failures(t: Tables) -> Failures:
+    """Every sum of money that is wrong."""
+    yield from _cost(t)
+    yield from _earnings(t)
+    for market in t.limits:
+        yield from _bill(t, market)
+        yield from _standalone_costs(t, market)
+        yield from _rules(t, market)
+
+
+def _cost(t: Tables) -> Failures:
+    response = sum(t.row[market + column] for market in t.limits for column in ("efr_mw", "pfr_mw"))
+    offers = (
+        t.row["output_mw"] * t.fleet("energy_offer")
+        + t.row["inertia_mws"] * t.fleet("inertia_offer")
+        + response * t.fleet("response_offer")
+    )
+    lost_load = t.system.market.value_of_lost_load
+    cost = offers.sum(axis=1) + lost_load * t.hour["unserved_mw"]
+    size = np.abs(offers).sum(axis=1) + lost_load
+    yield from t.equal("cost is not the schedule's at the offers", t.hour["cost"], cost, size)
+
+
+def _earnings(t: Tables) -> Failures:
+    energy, price, demand = t.row["energy_revenue"], t.hour["energy_price"], t.hour["demand_mw"]
+    paid = price * (demand - t.hour["market_unserved_mw"])
+    size = np.abs(energy).sum(axis=1) + np.abs(price) * (1 + demand)
+    yield from t.equal("Energy revenues are not what demand pays", energy.sum(axis=1), paid, size)
+    fuel = t.row["market_output_mw"] * t.fleet("fuel_cost")
+    yield from t.equal("fuel_cost is not that of market_output_mw", t.row["fuel_cost"], fuel)
+    services = sum(t.row[f"{m}{service}_revenue"] for m in t.limits for service in _SERVICES)
+    yield from t.equal("profit is not revenue less fuel", t.row["profit"], energy + services - fuel)
+
+
+def _bill(t: Tables, market: str) -> Failures:
+    bill, loss_price = t.hour[f"{market}bill"], t.hour[f"{market}loss_price"]
+    by_loss = t.hour[f"{market}loss_mw"] * loss_price
+    yield from t.at_most(f"{market}bill is negative", 0.0, bill, t.hour[f"{market}loss_mw"])
+    yield from t.equal(f"{market}bill is not the loss times its price", bill, by_loss)
+    by_limit = sum(t.hour[f"{market}{limit}_bill"] for limit in ("rocof", "nadir", "qss"))
+    yield from t.equal(f"The limits' parts do not add up to {market}bill", by_limit, bill)
+
+    quantities = ("market_inertia_mws", f"{market}market_efr_mw", f"{market}market_pfr_mw")
+    bought, earned, size = np.zeros_like(bill), np.zeros_like(bill), np.abs(loss_price)
+    for service, column in zip(_SERVICES, quantities, strict=True):
+        price, quantity = t.hour[f"{market}{service}_price"], t.hour[column]
+        bought += price * quantity
+        earned += t.row[f"{market}{service}_revenue"].sum(axis=1)
+        size += np.abs(price) + quantity
+    yield from t.equal(f"Prices times quantities are not {market}bill, (42)", bought, bill, size)
+    yield from t.equal(f"Service revenues are not {market}bill, (42)", earned, bill, size)
+
+
+def _standalone_costs(t: Tables, market: str) -> Failures:
+    bill, loss = t.hour[f"{market}bill"][:, None], t.hour[f"{market}loss_mw"][:, None]
+    column, sets_loss = f"{market}standalone_cost", t.row[f"{market}sets_loss"] > 0
+    cost, unit_mw = t.row[column], t.row[f"{market}unit_mw"]
+    yield from t.at_most(f"{column} is above the bill", cost, bill)
+    capped = np.clip(t.row[f"{market}uncapped_cost"], 0.0, bill) * (unit_mw > 0)
+    fault = f"{column} is not Ω capped at the bill, or the bill for a unit that sets the loss"
+    yield from t.equal(fault, cost, np.where(sets_loss, bill, capped))
+    fault = f"{market}sets_loss does not mark the largest units"
+    yield from t.equal(fault, unit_mw * sets_loss, loss * sets_loss, 10 * loss)
+    yield from t.equal(fault, sets_loss * 1.0, (sets_loss | ((unit_mw == loss) & (loss > 0))) * 1.0)
+
+
+def _rules(t: Tables, market: str) -> Failures:
+    """The coalition that is most overcharged is all the players up to some stand-alone cost."""
+    bill, idle = t.hour[f"{market}bill"], t.row[f"{market}units_running"] == 0
+    order = np.argsort(t.row[f"{market}standalone_cost"], axis=1)
+    costs = np.take_along_axis(t.row[f"{market}standalone_cost"], order, axis=1)
+    for rule in RULES:
+        column, paid = market + rule, t.row[market + rule]
+        yield from t.equal(f"{column} does not collect the bill", paid.sum(axis=1), bill)
+        yield from t.at_most(f"{column} pays a group", 0.0, paid, bill[:, None])
+        yield from t.equal(f"{column} charges a group that is no player", paid * idle, 0.0)
+        coalitions = np.take_along_axis(paid, order, axis=1).cumsum(axis=1)
+        overcharge = (coalitions - costs).max(axis=1, initial=0.0)
+        if rule in _SUBSIDY_FREE:
+            yield from t.at_most(f"{column} has a cross-subsidy", overcharge, 0.0, bill)
+        reported = f"{market}cross_subsidy_{rule}"
+        yield from t.equal(
+            f"{reported} is not the largest overcharge", t.hour[reported], overcharge, bill
+        )
