@@ -14,7 +14,7 @@ FLEET_FILE = DATA / "gb_fleet.csv"
 YEAR_FILE = DATA / "gb_synthetic_year.csv"
 
 DEFAULT_WEEK = datetime(2030, 12, 9, tzinfo=UTC)
-SUMMER_WEEK = datetime(2030, 6, 3, tzinfo=UTC)
+SUMMER_WEEK = datetime(2030, 6, 17, tzinfo=UTC)
 
 
 @cache

@@ -1,0 +1,147 @@
+"""Maintain the synthetic GB year: fit its statistics, write it, and compare it with a real one."""
+
+import json
+from collections.abc import Iterable
+from itertools import product
+from pathlib import Path
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import typer
+
+from ascost.inputs import builtin, synthetic
+from ascost.inputs.profiles import TIME_FORMAT, Array, Profiles
+from ascost.inputs.synthetic import DEMAND, PEAK_DEMAND_MW, SERIES, SOLAR, Persistence, Statistics
+
+LAGS_H = np.array([1.0, 2, 3, 6, 12, 24, 48, 72])
+LOW_SUN = 0.15  # below this height, rounding and twilight swamp the weather in solar output
+
+HEADER = """\
+# Summary statistics of hourly GB demand and weather in {year}, the source of the synthetic year.
+# Written by scripts/synthetic_year.py. README.md here gives the sources.
+"""
+
+app = typer.Typer(help=__doc__, add_completion=False)
+
+
+def read_year(path: Path) -> pd.DataFrame:
+    """One whole calendar year of the four series, with demand scaled to the built-in peak."""
+    year = pd.read_csv(path)
+    if missing := {"time", *SERIES} - set(year.columns):
+        raise typer.BadParameter(f"{path} lacks the columns {', '.join(sorted(missing))}")
+    year.index = pd.DatetimeIndex(pd.to_datetime(year["time"], utc=True))
+    number = year.index[0].year
+    if not year.index.equals(
+        pd.date_range(f"{number}", f"{number}-12-31 23:00", freq="h", tz="UTC")
+    ):
+        raise typer.BadParameter(f"{path} must hold every hour of one calendar year, in order")
+    return year[list(SERIES)].assign(demand_mw=year[DEMAND] / year[DEMAND].max() * PEAK_DEMAND_MW)
+
+
+def fit_table(year: pd.DataFrame) -> synthetic.Table:
+    """The statistics of a year."""
+    year = year.assign(demand_mw=year[DEMAND] / year[DEMAND].max())
+    shapes, weather = {}, pd.DataFrame(index=year.index)
+    for name in SERIES:
+        shapes[name], weather[name] = _split(name, year[name])
+    times = pd.DatetimeIndex(year.index)
+    lit = year.assign(solar=year[SOLAR].where(synthetic.sun_height(times) > 0))
+    return {
+        name: Statistics(
+            monthly_mean=_rounded(year[name].groupby(times.month).mean()),
+            percentiles=_rounded(np.nanpercentile(lit[name], synthetic.PERCENTILES)),
+            spread=round(weather[name].std(), 4),
+            persistence=_fit_persistence(weather[name]),
+            correlation=_rounded(weather.corr()[name]),
+            **shapes[name],
+        )
+        for name in SERIES
+    }
+
+
+def _split(name: str, values: pd.Series) -> tuple[dict[str, Any], pd.Series]:
+    """A series' usual shape, and the weather: what that and the time of year leave of its score."""
+    times = pd.DatetimeIndex(values.index)
+    if name == SOLAR:
+        height = pd.Series(synthetic.sun_height(times), times)
+        usable = (height > LOW_SUN) & (values > 0)
+        score = _less_level(values.where(usable).apply(np.log))
+        sun = _less_level(height.where(usable).apply(np.log))
+        exponent = score.cov(sun) / sun.var()
+        return {"sun_exponent": round(exponent, 3)}, score - exponent * sun
+    if name == DEMAND:
+        score = _less_level(values.apply(np.log))
+    else:
+        score = _less_level(((values.rank() - 0.5) / len(values)).map(NormalDist().inv_cdf))
+    days = synthetic.calendar(name, times).set_index(times)
+    shape: dict[str, Any] = {}
+    if name == DEMAND:
+        by_weekday = score.groupby(days.weekday)
+        shape["weekly_shape"] = _rounded(by_weekday.mean(), 3)
+        score = score - by_weekday.transform("mean")
+    by_hour = score.groupby([days.kind, days.hour])
+    daily = by_hour.mean().unstack()
+    shape["daily_shape"] = {kind: _rounded(row - row.mean(), 3) for kind, row in daily.iterrows()}
+    return shape, _less_level(score - by_hour.transform("mean"))
+
+
+def _less_level(score: pd.Series) -> pd.Series:
+    times = pd.DatetimeIndex(score.index)
+    return score - synthetic.through_the_year(score.groupby(times.month).mean().to_numpy(), times)
+
+
+def _fit_persistence(weather: pd.Series) -> Persistence:
+    """The point of a grid that best gives the size of the weather's changes over each lag."""
+    seen = np.array([weather.autocorr(int(lag)) for lag in LAGS_H])
+    grid = product(np.arange(1, 16, 0.5), (6, 9, 12, 18, 24, 36, 48, 72, 96), range(0, 101, 5))
+    return min(
+        (Persistence(fast_h=fast, slow_h=slow, slow_share=part / 100) for fast, slow, part in grid),
+        key=lambda each: np.nansum(np.log((1 - each.autocorrelation(LAGS_H)) / (1 - seen)) ** 2),
+    )
+
+
+def _rounded(values: Iterable[float], places: int = 4) -> list[float]:
+    return [round(float(value), places) + 0.0 for value in values]
+
+
+def table_text(table: synthetic.Table) -> str:
+    """The table as TOML, with one statistic a line."""
+    lines = []
+    for name, statistics in table.items():
+        lines += ["", f"[{name}]"]
+        for key, value in statistics.model_dump(exclude_defaults=True).items():
+            parts = (
+                {f"{key}.{part}": value[part] for part in value}
+                if isinstance(value, dict)
+                else {key: value}
+            )
+            lines += [f"{path} = {json.dumps(numbers)}" for path, numbers in parts.items()]
+    return "\n".join(lines) + "\n"
+
+
+def year_text(profiles: Profiles) -> str:
+    """A year as its CSV file."""
+    return profiles.to_frame().to_csv(
+        index=False, date_format=TIME_FORMAT, float_format="%g", lineterminator="\n"
+    )
+
+
+@app.command()
+def fit(real: Path) -> None:
+    """Write the table of statistics from a profiles file of one real year."""
+    year = read_year(real)
+    text = HEADER.format(year=year.index[0].year) + table_text(fit_table(year))
+    synthetic.STATISTICS_FILE.write_text(text, encoding="utf-8", newline="\n")
+
+
+@app.command()
+def write() -> None:
+    """Write the synthetic year from the table."""
+    text = year_text(synthetic.generate(synthetic.read_statistics()))
+    builtin.YEAR_FILE.write_text(text, encoding="utf-8", newline="\n")
+
+
+if __name__ == "__main__":
+    app()
