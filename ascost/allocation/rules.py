@@ -1,5 +1,6 @@
 """The sharing rules. Each gives what one player of each group pays."""
 
+from bisect import bisect_right
 from collections.abc import Callable
 
 import numpy as np
@@ -39,13 +40,11 @@ def nucleolus(costs: ArrayLike, counts: ArrayLike) -> Array:
     [15.0, 22.5, 52.5]
     """
     games = Games.of(costs, counts)
-    if not games.costs.size:
-        return np.zeros_like(games.costs)
-    table = (-1, games.costs.shape[-1])
-    payments = _ranked_nucleolus(
-        games.ranked(games.costs).reshape(table), games.ranked(games.counts).reshape(table)
-    )
-    return games.unranked(payments.reshape(games.costs.shape))
+    ranked_costs, players = games.ranked(games.costs), games.ranked(games.counts).cumsum(axis=-1)
+    payments = np.zeros_like(ranked_costs)
+    for game in np.ndindex(payments.shape[:-1]):
+        payments[game] = _ranked_nucleolus(ranked_costs[game].tolist(), players[game].tolist())
+    return games.unranked(payments)
 
 
 def runway(sizes: ArrayLike, counts: ArrayLike, bill: ArrayLike) -> Array:
@@ -82,31 +81,30 @@ def _by_layers(games: Games) -> Array:
     return games.unranked(ratio(thickness, sharing).cumsum(axis=-1))
 
 
-def _ranked_nucleolus(costs: Array, counts: Array) -> Array:
-    """The nucleolus of one game a row, whose costs rise along the row.
+def _ranked_nucleolus(costs: list[float], players: list[float]) -> list[float]:
+    """One game's nucleolus, from rising costs and the number of players up to each.
 
-    Each round is one α of (50)-(51). It finds the coalition of the cheapest players that can
-    bear the least from each member not yet settled, and settles those members at that charge.
+    A round of (50)-(51) settles a run of groups at the least charge that any run can bear, so
+    charges rise from round to round. One pass finds the runs: a group opens a round of its own,
+    and takes over each earlier round that charges as much as it could.
     """
-    players = counts.cumsum(axis=1)
-    # A coalition keeps one share as its saving, except that of all the players, which pays in full.
-    shares = np.minimum(players + 1, players[:, -1:])
-    payments = np.zeros_like(costs)
-    level = np.zeros((len(costs), 1))  # the players that cost no more than this are settled
-    paid = np.zeros_like(level)
-    settled = total(counts * (costs == 0))
-    first = 0  # the groups before this one are settled in every game
-    while (rows := np.flatnonzero(level[:, 0] < costs[:, -1])).size:
-        cost = costs[rows, first:]
-        waiting = cost > level[rows]
-        charges = np.full_like(cost, np.inf)
-        np.divide(cost - paid[rows], shares[rows, first:] - settled[rows], charges, where=waiting)
-        tightest = np.arange(len(rows)), charges.argmin(axis=1)
-        charge, level[rows] = charges[tightest][:, None], cost[tightest][:, None]
-        members = waiting & (cost <= level[rows])
-        payments[rows, first:] += charge * members
-        joining = total(counts[rows, first:] * members)
-        paid[rows] += charge * joining
-        settled[rows] += joining
-        first += int(tightest[1].min())
+    free = bisect_right(costs, 0.0)
+    # After each round: the groups and the players settled, all that they pay, and its charge.
+    rounds = [(free, players[free - 1] if free else 0.0, 0.0, 0.0)]
+    for group in range(free, len(costs)):
+        cost, members = costs[group], players[group]
+        # A coalition keeps one share as its saving, but that of all the players pays in full.
+        shares = min(members + 1, players[-1])
+        if group > free and cost == costs[group - 1]:
+            rounds.pop()
+        while True:
+            _, settled, paid, earlier_charge = rounds[-1]
+            charge = (cost - paid) / (shares - settled)
+            if charge > earlier_charge or len(rounds) == 1:
+                break
+            rounds.pop()
+        rounds.append((group + 1, members, paid + charge * (members - settled), charge))
+    payments: list[float] = []
+    for groups, _, _, charge in rounds:
+        payments += [charge] * (groups - len(payments))
     return payments
