@@ -1,0 +1,1 @@
+"""The frequency-secured unit commitment: its model, schedule, prices and checker."""

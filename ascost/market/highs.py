@@ -1,0 +1,131 @@
+"""HiGHS, given matrices. Knows nothing of power systems.
+
+Each instance starts from nothing and runs on one thread, so the same calls give the same answers
+whatever the process solved before.
+"""
+
+import copy
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ascost.errors import SolveError
+from ascost.inputs.profiles import Array
+from ascost.market.program import Indices, Matrix, Program
+
+_Status = highspy.HighsModelStatus
+_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+_DEVEX = 1  # steepest edge spends longer on its weights after new rows than it saves
+
+
+def _load(program: Program, integers: Indices | None = None, **options: Any) -> Any:
+    highs = highspy.Highs()
+    for name, value in {"output_flag": False, "parallel": "off", **options}.items():
+        highs.setOptionValue(name, value)
+    integrality = np.zeros(len(program.cost), np.int32)
+    if integers is not None:
+        integrality[integers] = 1
+    matrix = program.matrix
+    status = highs.passModel(
+        len(program.cost), len(program.row_lower), len(matrix.values),
+        int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0,
+        program.cost, program.col_lower, program.col_upper, program.row_lower, program.row_upper,
+        matrix.starts, matrix.columns, matrix.values, integrality,
+    )  # fmt: skip
+    if status == highspy.HighsStatus.kError:
+        raise SolveError("HiGHS refused the problem: its numbers are too large or too far apart.")
+    return highs
+
+
+def _changed(array: Array, where: Indices, values: ArrayLike) -> Array:
+    array = array.copy()
+    array[where] = values
+    return array
+
+
+class LinearSolver:
+    """A linear program that is changed a little and solved again from its last basis."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.x = np.zeros(len(program.cost))
+        self._highs = _load(program, simplex_dual_edge_weight_strategy=_DEVEX)
+
+    def fork(self) -> Self:
+        """A copy to change without disturbing this one."""
+        twin = copy.copy(self)
+        twin._highs = _load(self.program, simplex_dual_edge_weight_strategy=_DEVEX)
+        if (basis := self._highs.getBasis()).valid:
+            twin._highs.setBasis(basis)
+        return twin
+
+    def solve(self) -> bool:
+        """Find the optimum, in `x`. False when there is no feasible point."""
+        self._highs.run()
+        if self._highs.getModelStatus() not in (_Status.kOptimal, *_INFEASIBLE):
+            self._highs.clearSolver()  # a basis that has gone numerically bad
+            self._highs.run()
+        status = self._highs.getModelStatus()
+        if status in _INFEASIBLE:
+            return False
+        if status != _Status.kOptimal:
+            raise SolveError(f"HiGHS stopped with: {self._highs.modelStatusToString(status)}.")
+        self.x = np.array(self._highs.getSolution().col_value)
+        return True
+
+    def duals(self) -> Array:
+        """What one more unit of each row's bound would cost."""
+        return np.array(self._highs.getSolution().row_dual)
+
+    def bound_columns(self, columns: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
+        """Set some variables' bounds."""
+        lowers = _changed(self.program.col_lower, columns, lower)
+        uppers = _changed(self.program.col_upper, columns, upper)
+        self.program = replace(self.program, col_lower=lowers, col_upper=uppers)
+        self._highs.changeColsBounds(len(columns), columns, lowers[columns], uppers[columns])
+
+    def add_rows(self, matrix: Matrix, lower: Array, upper: Array) -> Indices:
+        """Append rows, and say where they stand."""
+        old, count = self.program, len(lower)
+        self.program = old.with_rows(matrix, lower, upper)
+        self._highs.addRows(
+            count,
+            lower,
+            upper,
+            len(matrix.values),
+            matrix.starts[:-1],
+            matrix.columns,
+            matrix.values,
+        )
+        return np.arange(count, dtype=np.int32) + len(old.row_lower)
+
+
+@dataclass(frozen=True)
+class IntegerOutcome:
+    """The best point that a search found, if any, and a lower bound on every point's cost."""
+
+    x: Array | None
+    bound: float
+    infeasible: bool
+    out_of_time: bool
+
+
+def solve_integer(
+    program: Program, integers: Indices, start: Array | None, **options: Any
+) -> IntegerOutcome:
+    """Branch and bound, with HiGHS's own options."""
+    highs = _load(program, integers, **options)
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    found = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
+    return IntegerOutcome(
+        x=np.array(highs.getSolution().col_value) if found else None,
+        bound=info.mip_dual_bound,
+        infeasible=status in _INFEASIBLE,
+        out_of_time=status == _Status.kTimeLimit,
+    )

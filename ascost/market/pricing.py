@@ -1,0 +1,98 @@
+"""Prices, (37)-(42), from the duals of a cleared market."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ascost.inputs.profiles import Array
+from ascost.market import frequency
+from ascost.market.checker import Certificate
+from ascost.market.clearing import Clearing
+from ascost.market.frequency import Services
+
+_NOISE = 1e-9  # a dual below this is rounding, not a price
+
+
+@dataclass(frozen=True)
+class Prices:
+    """One side's prices in each hour. The loss price is kept as the three terms of (40)."""
+
+    loss_mw: Array
+    services: Services
+    rocof: Array
+    nadir: Array
+    qss: Array
+
+    @property
+    def loss(self) -> Array:
+        """(40): the cost of securing one more MW of loss."""
+        return self.rocof + self.nadir + self.qss
+
+    @property
+    def bill(self) -> Array:
+        """(42): the size of the market."""
+        return self.loss_mw * self.loss
+
+
+def energy_price(clearing: Clearing) -> Array:
+    """The dual of (2)."""
+    return clearing.solver.duals()[clearing.at(clearing.model.balance)]
+
+
+def service_prices(clearing: Clearing) -> dict[str, Prices]:
+    """(37)-(40) on each side: what a unit of each service adds to the limits, at their duals."""
+    duals = clearing.solver.duals()
+    duals[duals < _NOISE] = 0.0
+    rocof = _rocof_duals(clearing, duals)
+    return {side: _side_prices(clearing, side, duals, rocof[side]) for side in rocof}
+
+
+def _side_prices(clearing: Clearing, side: str, duals: Array, rocof: Array) -> Prices:
+    limits, nadir = clearing.pooled.sides[side], clearing.nadir_rows[side]
+    weights = frequency.nadir_weights(nadir.instants_s, limits)
+    qss = duals[clearing.at(clearing.model.security[side].quasi_steady_state)]
+
+    def at_nadir(weight: Array) -> Array:
+        return np.bincount(nadir.hours, duals[nadir.rows] * weight, clearing.pooled.hours)
+
+    return Prices(
+        loss_mw=clearing.loss_mw[side],
+        services=Services(
+            inertia=at_nadir(weights.inertia) + rocof,
+            efr=at_nadir(weights.efr) + qss,
+            pfr=at_nadir(weights.pfr) + qss,
+        ),
+        rocof=frequency.inertia_needed_mws(rocof, limits),
+        nadir=at_nadir(nadir.instants_s),
+        qss=qss,
+    )
+
+
+def _rocof_duals(clearing: Clearing, duals: Array) -> dict[str, Array]:
+    """The dual of (28). Where both sides need the same inertia, any split is valid: halve it."""
+    sides = clearing.pooled.sides
+    own = {side: duals[clearing.at(clearing.model.security[side].rocof)] for side in sides}
+    if len(sides) == 1:
+        return own
+    needs = [frequency.inertia_needed_mws(clearing.loss_mw[side], sides[side]) for side in sides]
+    tied = np.isclose(needs[0], needs[1], rtol=1e-9, atol=0)
+    half = np.mean(list(own.values()), axis=0)
+    return {side: np.where(tied, half, own[side]) for side in sides}
+
+
+def certificate(clearing: Clearing, name: str) -> Certificate:
+    """The last solve, as the checker needs it to test the duality gap, (41)."""
+    program = clearing.solver.program
+    return Certificate(
+        name=name,
+        cost=program.cost,
+        rows=program.matrix.rows,
+        columns=program.matrix.columns,
+        values=program.matrix.values,
+        row_lower=program.row_lower,
+        row_upper=program.row_upper,
+        col_lower=program.col_lower,
+        col_upper=program.col_upper,
+        x=clearing.solver.x,
+        y=clearing.solver.duals(),
+    )
