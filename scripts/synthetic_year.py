@@ -11,11 +11,23 @@ import numpy as np
 import pandas as pd
 import typer
 
+from ascost.columns import PAPER_RULES
 from ascost.inputs import builtin, synthetic
 from ascost.inputs.profiles import TIME_FORMAT, Array, Profiles
-from ascost.inputs.synthetic import DEMAND, PEAK_DEMAND_MW, SERIES, SOLAR, Persistence, Statistics
+from ascost.inputs.scenario import WEEK_H, Scenario
+from ascost.inputs.synthetic import (
+    DEMAND,
+    PEAK_DEMAND_MW,
+    SERIES,
+    SOLAR,
+    Persistence,
+    Statistics,
+    less_level,
+)
+from ascost.study import run
 
 LAGS_H = np.array([1.0, 2, 3, 6, 12, 24, 48, 72])
+MONTH_H = 730
 LOW_SUN = 0.15  # below this height, rounding and twilight swamp the weather in solar output
 
 HEADER = """\
@@ -67,14 +79,14 @@ def _split(name: str, values: pd.Series) -> tuple[dict[str, Any], pd.Series]:
     if name == SOLAR:
         height = pd.Series(synthetic.sun_height(times), times)
         usable = (height > LOW_SUN) & (values > 0)
-        score = _less_level(values.where(usable).apply(np.log))
-        sun = _less_level(height.where(usable).apply(np.log))
+        score = less_level(values.where(usable).apply(np.log))
+        sun = less_level(height.where(usable).apply(np.log))
         exponent = score.cov(sun) / sun.var()
         return {"sun_exponent": round(exponent, 3)}, score - exponent * sun
     if name == DEMAND:
-        score = _less_level(values.apply(np.log))
+        score = less_level(values.apply(np.log))
     else:
-        score = _less_level(((values.rank() - 0.5) / len(values)).map(NormalDist().inv_cdf))
+        score = less_level(((values.rank() - 0.5) / len(values)).map(NormalDist().inv_cdf))
     days = synthetic.calendar(name, times).set_index(times)
     shape: dict[str, Any] = {}
     if name == DEMAND:
@@ -84,22 +96,24 @@ def _split(name: str, values: pd.Series) -> tuple[dict[str, Any], pd.Series]:
     by_hour = score.groupby([days.kind, days.hour])
     daily = by_hour.mean().unstack()
     shape["daily_shape"] = {kind: _rounded(row - row.mean(), 3) for kind, row in daily.iterrows()}
-    return shape, _less_level(score - by_hour.transform("mean"))
-
-
-def _less_level(score: pd.Series) -> pd.Series:
-    times = pd.DatetimeIndex(score.index)
-    return score - synthetic.through_the_year(score.groupby(times.month).mean().to_numpy(), times)
+    return shape, less_level(score - by_hour.transform("mean"))
 
 
 def _fit_persistence(weather: pd.Series) -> Persistence:
     """The point of a grid that best gives the size of the weather's changes over each lag."""
-    seen = np.array([weather.autocorr(int(lag)) for lag in LAGS_H])
-    grid = product(np.arange(1, 16, 0.5), (6, 9, 12, 18, 24, 36, 48, 72, 96), range(0, 101, 5))
+    seen = 1 - np.array([weather.autocorr(int(lag)) for lag in LAGS_H])
+    grid = product(np.arange(1, 12, 0.5), (12, 24, 48, 96, 144), range(0, 101, 5))
     return min(
         (Persistence(fast_h=fast, slow_h=slow, slow_share=part / 100) for fast, slow, part in grid),
-        key=lambda each: np.nansum(np.log((1 - each.autocorrelation(LAGS_H)) / (1 - seen)) ** 2),
+        key=lambda each: np.nansum(np.log(decorrelation(each) / seen) ** 2),
     )
+
+
+def decorrelation(persistence: Persistence) -> Array:
+    """One less the autocorrelation at each lag, once monthly levels hide the slowest weather."""
+    lags = np.arange(0.5, MONTH_H)
+    hidden = persistence.autocorrelation(lags) @ (MONTH_H - lags) * 2 / MONTH_H**2
+    return (1 - persistence.autocorrelation(LAGS_H)) / (1 - hidden)
 
 
 def _rounded(values: Iterable[float], places: int = 4) -> list[float]:
@@ -128,6 +142,49 @@ def year_text(profiles: Profiles) -> str:
     )
 
 
+def describe(year: pd.DataFrame) -> pd.DataFrame:
+    """Statistics of each series as it stands, to set one year beside another."""
+    rows = {
+        "Mean": year.mean(),
+        "Standard deviation": year.std(),
+        **{f"{part}th percentile": year.quantile(part / 100) for part in (10, 50, 90)},
+        "Maximum": year.max(),
+        "Deviation of hourly changes": year.diff().std(),
+        "Deviation of daily means": year.resample("D").mean().std(),
+        "Deviation of weekly means": year.resample("168h").mean().iloc[:-1].std(),
+        **{f"Autocorrelation at {lag} h": year.corrwith(year.shift(lag)) for lag in (6, 24, 72)},
+        **{f"Correlation with `{name}`": year.corrwith(year[name]) for name in SERIES[:-1]},
+    }
+    return pd.DataFrame(rows).T
+
+
+def study(year: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The totals of the built-in fleet over a year, and each group's percentage of the bill."""
+    factors = {name: year[name].to_numpy() for name in SERIES if name != DEMAND}
+    profiles = Profiles(year.index[0], year[DEMAND].to_numpy(), factors)
+    result = run(Scenario(profiles=profiles, hours=len(year)))
+    summary, shed = result.summary, result.hours["unserved_mw"].to_numpy() > 0
+    totals = {
+        "Bill, £m": summary["bill"] / 1e6,
+        "Proportional rule's cross-subsidy, £m": summary["cross_subsidy"]["proportional"] / 1e6,
+        "Unserved demand, GWh": summary["unserved_mwh"] / 1e3,
+        "Blocks with unserved demand": len(set(np.flatnonzero(shed) // WEEK_H)),
+    }
+    shares = 100 * result.payments[list(PAPER_RULES)] / summary["bill"]
+    return pd.Series(totals).to_frame("Whole year"), shares
+
+
+def side_by_side(made: pd.DataFrame, real: pd.DataFrame, places: int) -> str:
+    """A Markdown table whose cells read "synthetic / real"."""
+
+    def figure(value: float) -> str:
+        return f"{value:,.{0 if abs(value) >= 1000 else places}f}"
+
+    cells = made.map(figure) + " / " + real.map(figure)
+    rows = [["", *cells.columns], ["---", *["---:"] * cells.shape[1]], *cells.itertuples()]
+    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
 @app.command()
 def fit(real: Path) -> None:
     """Write the table of statistics from a profiles file of one real year."""
@@ -141,6 +198,15 @@ def write() -> None:
     """Write the synthetic year from the table."""
     text = year_text(synthetic.generate(synthetic.read_statistics()))
     builtin.YEAR_FILE.write_text(text, encoding="utf-8", newline="\n")
+
+
+@app.command()
+def compare(real: Path) -> None:
+    """Print the synthetic year's statistics and allocation beside a real year's, as Markdown."""
+    years = read_year(builtin.YEAR_FILE), read_year(real)
+    print(side_by_side(describe(years[0]), describe(years[1]), places=3), flush=True)
+    for made, actual in zip(*map(study, years), strict=True):
+        print(side_by_side(made, actual, places=1))
 
 
 if __name__ == "__main__":

@@ -13,8 +13,8 @@ from ascost.paths import DATA
 FLEET_FILE = DATA / "gb_fleet.csv"
 YEAR_FILE = DATA / "gb_synthetic_year.csv"
 
-DEFAULT_WEEK = datetime(2030, 12, 9, tzinfo=UTC)
-SUMMER_WEEK = datetime(2030, 6, 17, tzinfo=UTC)
+DEFAULT_WEEK = datetime(2030, 12, 16, tzinfo=UTC)
+SUMMER_WEEK = datetime(2030, 8, 19, tzinfo=UTC)
 
 
 @cache

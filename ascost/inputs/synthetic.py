@@ -5,7 +5,6 @@ year. The hours then take values from the series' yearly distribution, in the or
 """
 
 import tomllib
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -67,9 +66,9 @@ class Statistics(BaseModel):
 Table = dict[str, Statistics]
 
 
-def read_statistics(path: Path = STATISTICS_FILE) -> Table:
+def read_statistics() -> Table:
     """The table, by series."""
-    table = tomllib.loads(path.read_text(encoding="utf-8"))
+    table = tomllib.loads(STATISTICS_FILE.read_text(encoding="utf-8"))
     return {name: Statistics.model_validate(table[name]) for name in SERIES}
 
 
@@ -77,7 +76,7 @@ def generate(table: Table, seed: int = SEED) -> Profiles:
     """A year with the table's statistics, with demand in whole MW and factors to four places."""
     times = pd.date_range(f"{YEAR}-01-01", f"{YEAR}-12-31 23:00", freq="h", tz="UTC")
     series = {}
-    for name, weather in zip(SERIES, _weather(table, len(times), seed), strict=True):
+    for name, weather in zip(SERIES, _weather(table, times, seed), strict=True):
         lit = sun_height(times) > 0 if name == SOLAR else np.full(len(times), True)
         score = usual_shape(name, table[name], times[lit]) + table[name].spread * weather[lit]
         series[name] = _levelled(score, table[name], times, lit)
@@ -107,41 +106,51 @@ def calendar(name: str, times: pd.DatetimeIndex) -> pd.DataFrame:
     """
     season = _SEASON_OF_MONTH[times.month - 1]
     if name != DEMAND:
-        return pd.DataFrame({"kind": season, "hour": times.hour, "weekday": times.weekday})
+        return pd.DataFrame({"kind": season, "hour": times.hour, "weekday": times.day_of_week})
     local = times.tz_convert("Europe/London")
-    weekday = np.where(is_christmas(local), 7, local.weekday)
+    weekday = np.where(is_christmas(local), 7, local.day_of_week)
     kind = season + np.where(weekday < 5, "_workday", "_rest_day")
     return pd.DataFrame({"kind": kind, "hour": local.hour, "weekday": weekday})
 
 
 def is_christmas(times: pd.DatetimeIndex) -> np.ndarray:
     """Whether each hour is in the holidays from 24 December to 1 January."""
-    return np.asarray(((times.month == 12) & (times.day >= 24)) | (times.dayofyear == 1))
+    return np.asarray(((times.month == 12) & (times.day >= 24)) | (times.day_of_year == 1))
 
 
 def sun_height(times: pd.DatetimeIndex) -> Array:
     """The sine of the sun's elevation in the middle of each hour."""
-    declination = np.radians(-23.44) * np.cos(2 * np.pi * (times.dayofyear.to_numpy() + 10) / 365)
+    declination = np.radians(-23.44) * np.cos(2 * np.pi * (times.day_of_year.to_numpy() + 10) / 365)
     hour_angle = np.radians(15 * (times.hour.to_numpy() + 0.5 - 12)) + _LONGITUDE
     tilt = np.sin(_LATITUDE) * np.sin(declination)
     return tilt + np.cos(_LATITUDE) * np.cos(declination) * np.cos(hour_angle)
 
 
-def through_the_year(monthly: Array, times: pd.DatetimeIndex) -> Array:
+def less_level(score: pd.Series) -> pd.Series:
+    """An hourly series without its level for the time of year."""
+    times = pd.DatetimeIndex(score.index)
+    return score - _through_the_year(score.groupby(times.month).mean().to_numpy(), times)
+
+
+def _through_the_year(monthly: Array, times: pd.DatetimeIndex) -> Array:
     """Twelve values, joined by straight lines from the middle of one month to the next."""
     days = times.day.to_numpy() - 1 + times.hour.to_numpy() / 24
     position = times.month.to_numpy() - 1 + days / times.days_in_month.to_numpy()
     return np.interp(position, np.arange(12) + 0.5, monthly, period=12)
 
 
-def _weather(table: Table, hours: int, seed: int) -> Array:
+def _weather(table: Table, times: pd.DatetimeIndex, seed: int) -> Array:
     """A row of standard normal weather for each series, with its persistence and correlations."""
+    hours = len(times)
     # NumPy promises that RandomState's stream, unlike Generator's, is the same in every release.
     noise = np.random.RandomState(seed).standard_normal((len(SERIES), hours))
     mixing = _matrix_power(np.array([table[name].correlation for name in SERIES]), 0.5)
     lags = np.minimum(np.arange(hours), hours - np.arange(hours)).astype(float)
     spectra = np.fft.rfft([table[name].persistence.autocorrelation(lags) for name in SERIES]).real
-    weather = np.fft.irfft(np.fft.rfft(mixing @ noise) * np.sqrt(spectra.clip(0)), hours)
+    # Only the phases are random, so persistence does not depend on the luck of one year.
+    phases = np.exp(1j * np.angle(np.fft.rfft(mixing @ noise)))
+    weather = np.fft.irfft(phases * np.sqrt(spectra.clip(0)), hours)
+    weather = np.array([less_level(pd.Series(row, times)) for row in weather])
     # Unequal persistence and a finite sample blur the correlations, so set them again.
     return mixing @ _matrix_power(np.cov(weather), -0.5) @ weather
 
@@ -159,7 +168,7 @@ def _levelled(
     month, hours = times.month.to_numpy() - 1, np.flatnonzero(lit)
     levels, values = np.zeros(12), np.zeros(len(times))
     for _ in range(_LEVEL_ROUNDS):
-        values[hours[np.argsort(score + through_the_year(levels, times)[lit])]] = rising
+        values[hours[np.argsort(score + _through_the_year(levels, times)[lit])]] = rising
         means = np.bincount(month, values) / np.bincount(month)
         levels += np.log(np.array(statistics.monthly_mean) / means)
     return values
