@@ -2,6 +2,7 @@
 
 import copy
 import threading
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Self
@@ -17,6 +18,8 @@ from ascost.market.highs import LinearSolver
 from ascost.market.model import Shape, build_model, first_instants_s, set_parameters
 from ascost.market.pools import PooledSystem
 from ascost.market.program import CompiledModel, Indices, Matrix
+
+LIMITS = ("rocof", "nadir", "quasi_steady_state")
 
 NADIR_TOLERANCE = 1e-6
 """How far a row of (29) may be missed, as a part of the energy lost by its instant."""
@@ -45,15 +48,24 @@ class NadirRows:
 
 
 class Clearing:
-    """One system's relaxation. It starts at the loss that the schedule must secure."""
+    """One system's relaxation. It starts at the loss that the schedule must secure.
 
-    def __init__(self, pooled: PooledSystem) -> None:
+    `only` names the sides and limits to enforce, to find out which of them cannot be met.
+    """
+
+    def __init__(
+        self, pooled: PooledSystem, only: Collection[tuple[str, str]] | None = None
+    ) -> None:
         self.pooled = pooled
         with _parameters_in_use:
             self.compiled = compiled_model(Shape.of(pooled))
             self.model = self.compiled.model
             set_parameters(self.model, pooled)
             program = self.compiled.program()
+        every_limit = {(side, limit) for side in pooled.sides for limit in LIMITS}
+        self._lifted = set() if only is None else every_limit - set(only)
+        for side, limit in self._lifted:
+            program.row_lower[self.at(self.model.security[side].component(limit))] = -np.inf
         relaxation, self._schedule_rows = program.split(
             len(program.row_lower) - self.compiled.last_rows
         )
@@ -110,10 +122,10 @@ class Clearing:
         """Add the tightest row of (29) in each hour where a point misses it. False if none does."""
         added = False
         for side, limits in self.pooled.sides.items():
-            held, loss_mw = self.services(side, x), self.loss_mw[side]
+            held, loss_mw = self.services(side, x), x[self.at(self.model.security[side].loss)]
             short_mws, instant_s = frequency.nadir_shortfall_mws(held, loss_mw, limits)
             missed = short_mws > np.maximum(NADIR_TOLERANCE * instant_s * loss_mw, _FLOOR_MWS)
-            if not missed.any():
+            if not missed.any() or (side, "nadir") in self._lifted:
                 continue
             hours, instants_s = [np.flatnonzero(missed)], [instant_s[missed]]
             if duals is not None:

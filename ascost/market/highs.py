@@ -87,6 +87,12 @@ class LinearSolver:
         self.program = replace(self.program, col_lower=lowers, col_upper=uppers)
         self._highs.changeColsBounds(len(columns), columns, lowers[columns], uppers[columns])
 
+    def maximise_sum(self, columns: Indices) -> None:
+        """Replace the objective with making these variables as large as can be."""
+        cost = _changed(np.zeros_like(self.program.cost), columns, -1.0)
+        self.program = replace(self.program, cost=cost)
+        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+
     def add_rows(self, matrix: Matrix, lower: Array, upper: Array) -> Indices:
         """Append rows, and say where they stand."""
         old, count = self.program, len(lower)

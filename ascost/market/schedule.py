@@ -62,6 +62,16 @@ def find_schedule(relaxation: Clearing, exact_within_s: float | None = None) -> 
     return search.best
 
 
+def has_schedule(relaxation: Clearing) -> bool:
+    """Whether `find_schedule` would succeed quickly: a large problem is not searched."""
+    clearing = relaxation.fork()
+    clearing.add_schedule_rows()
+    if clearing.solve() and round_commitment(clearing):
+        return True
+    small = len(clearing.compiled.integers) <= _SMALL_INTEGERS
+    return small and find_schedule(relaxation) is not None
+
+
 class _Search:
     """Branch and bound over the rows of (29) found so far, which gives a valid bound.
 

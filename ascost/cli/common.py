@@ -1,0 +1,114 @@
+"""What the commands share: their arguments, progress bars and printed tables."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+from rich.table import Table
+from rich.text import Text
+
+from ascost.cli.reading import show_note
+from ascost.errors import InputError, Problem
+from ascost.inputs.keys import parse_value, split_assignment
+
+if TYPE_CHECKING:
+    from ascost.inputs.scenario import Scenario
+    from ascost.inputs.tables import ReadOptions
+
+ScenarioArgument = Annotated[
+    Path | None,
+    typer.Argument(
+        metavar="[SCENARIO]",
+        help="A scenario's TOML file, zip or folder. Left out: the built-in synthetic GB week.",
+        show_default=False,
+    ),
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change one key of the scenario, such as frequency.max_deviation_hz=0.5.",
+        show_default=False,
+    ),
+]
+WorkersOption = Annotated[
+    int | None,
+    typer.Option("--workers", min=1, help="Processes to use.", show_default="one for each core"),
+]
+SchedulerOption = Annotated[
+    str | None,
+    typer.Option(
+        "--scheduler", metavar="ADDRESS", help="Send the work to Dask.", show_default=False
+    ),
+]
+
+_TEXT_KEYS = ("name", "currency", "fleet", "profiles", "profile")
+
+
+def scenario_from(
+    path: Path | None, assignments: Sequence[str] | None, options: "ReadOptions | None" = None
+) -> "Scenario":
+    """The scenario that a command's SCENARIO and --set describe."""
+    from ascost.inputs.files import load_scenario
+
+    changes = {}
+    problems: list[Problem] = []
+    for assignment in assignments or ():
+        try:
+            key, text = split_assignment(assignment)
+        except InputError as error:
+            problems += error.problems
+            continue
+        value = parse_value(text)
+        is_text = key.rpartition(".")[2] in _TEXT_KEYS and not isinstance(value, str)
+        changes[key] = text if is_text else value
+    try:
+        scenario = load_scenario(path, changes, options, on_note=show_note)
+    except InputError as error:
+        raise InputError([*problems, *error.problems]) from None
+    if problems:
+        raise InputError(problems)
+    return scenario
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
+    """A function to tell how many of how many are done. One step alone draws nothing.
+
+    A terminal gets a bar on standard error. A log gets a line for each tenth of the work.
+    """
+    console = Console(stderr=True)
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    task = bar.add_task(description)
+    tenths = 0
+
+    def report(done: int, total: int) -> None:
+        nonlocal tenths
+        if total > 1 and console.is_terminal:
+            bar.update(task, completed=done, total=total)
+            bar.start()
+        elif total > 1 and 10 * done // total > tenths:
+            tenths = 10 * done // total
+            typer.echo(f"{description}: {done}/{total}", err=True)
+
+    try:
+        yield report
+    finally:
+        if bar.live.is_started:
+            bar.stop()
+
+
+def print_table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """Print text cells as they are, never cut short. All columns but the first are numbers."""
+    table = Table(box=None, pad_edge=False)
+    for position, header in enumerate(headers):
+        table.add_column(Text(header), justify="right" if position else "left", no_wrap=True)
+    for row in rows:
+        table.add_row(*map(Text, row))
+    Console(width=1000).print(table)
