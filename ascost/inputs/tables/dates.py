@@ -65,11 +65,12 @@ def parse_clock(text: str) -> tuple[timedelta, tzinfo | None] | None:
     hour = int(match[1]) % 12 + 12 * (match[4] == "p") if match[4] else int(match[1])
     seconds = round(float((match[3] or "0").replace(",", ".")))
     clock = timedelta(hours=hour, minutes=int(match[2] or 0), seconds=seconds)
-    zone = _written_zone(match[5])
+    zone = written_zone(match[5])
     return None if clock > timedelta(days=1) or (match[5] and not zone) else (clock, zone)
 
 
-def _written_zone(text: str) -> tzinfo | None:
+def written_zone(text: str) -> tzinfo | None:
+    """The fixed offset that an abbreviation or an offset in lower case stands for."""
     if text in _ZONE_HOURS:
         return timezone(timedelta(hours=_ZONE_HOURS[text]))
     zone = find_zone(text) if text else None

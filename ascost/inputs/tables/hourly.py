@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ascost.inputs.profiles import TIME_FORMAT, Array
 from ascost.inputs.tables.grid import MAX_CELLS, MAX_ROWS
-from ascost.inputs.tables.numbers import why_not_a_number
+from ascost.inputs.tables.numbers import is_missing, why_not_a_number
 from ascost.inputs.tables.source import counted
 from ascost.inputs.tables.table import Table
 from ascost.inputs.tables.times import Seconds, instant
@@ -25,6 +26,18 @@ class Series:
 
     values: Array
     column: int
+
+    def only(self, indices: list[int]) -> "Series":
+        """The series at some of its rows."""
+        return Series(self.values[indices], self.column)
+
+
+def blank_rows(table: Table, series: Mapping[str, Series]) -> NDArray[np.bool_]:
+    """Whether each row lacks all of its values."""
+    blank = np.ones(len(table.rows), dtype=np.bool_)
+    for each in series.values():
+        blank &= np.isnan(each.values)
+    return blank
 
 
 def to_hours(
@@ -103,7 +116,8 @@ def _check_values(table: Table, column: int, values: Array, seconds: Seconds) ->
         else:
             advice = _TO_FILL
         extent = f", the first of {stop - first:,} in a row" if stop - first > 1 else ""
-        cause = why_not_a_number(table.rows[first][column])
+        cell = table.rows[first][column]
+        cause = why_not_a_number(cell) if is_missing(cell) else "a value in this row is missing"
         table.problem(
             f"{cause}: a gap at {_shown(seconds[first])}{extent}. {advice}", first, column
         )

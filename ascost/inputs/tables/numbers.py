@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -17,6 +18,8 @@ from ascost.inputs.tables.table import Table
 _SPACES = " \xa0\u202f\u2009'’"
 _TIDY = str.maketrans(dict.fromkeys(_SPACES, " ") | {"−": "-", "–": "-"})
 _CURRENCY = re.compile(r"^([+-]?)[£$€¥] ?| ?[£$€¥]$")
+_DIGITS = str.maketrans("0123456789", "9999999999")
+_PLAIN = {".": re.compile(r"[0-9. ]*"), ",": re.compile(r"[0-9 ]*")}
 _MISSING = {"", "-", "n/e", "n/a", "na", "#n/a", "nan", "null"}
 
 
@@ -75,9 +78,14 @@ class _Cell:
     column: int
 
 
-def decimal_mark(table: Table, columns: Iterable[int]) -> str:
-    """The mark that these columns show, or else the one chosen. Any doubt is a problem."""
+def decimal_mark(table: Table, columns: Iterable[int], spare: Iterable[int] = ()) -> str:
+    """The mark that these columns show, or else the one chosen. Any doubt is a problem.
+
+    `spare` columns may hold anything, so they count only where the others show no mark.
+    """
     shown, unsure = _evidence(table, columns)
+    if not shown and len(hinted := _evidence(table, spare)[0]) == 1:
+        shown = {} if unsure and table.separator == "," and "," not in unsure.text else hinted
     chosen = table.options.decimal
     if chosen and (unsure or len(shown) != 1):
         return chosen
@@ -113,12 +121,8 @@ def _evidence(table: Table, columns: Iterable[int]) -> tuple[dict[str, _Cell], _
     shown: dict[str, _Cell] = {}
     unsure = None
     for column in columns:
-        shapes: dict[str, int] = {}
         cells = table.cells(column)
-        for index, cell in enumerate(cells):
-            if ("." in cell or "," in cell) and type(cell) is not Numeral:
-                shapes.setdefault(cell.translate(_SHAPE), index)
-        for index in shapes.values():
+        for index in _unlike(cells if table.separator else map(_text_only, cells)):
             found = _Cell(cells[index], index, column)
             marks = [mark for mark in ".," if parse_number(found.text, mark) is not None]
             if len(marks) == 1:
@@ -128,8 +132,15 @@ def _evidence(table: Table, columns: Iterable[int]) -> tuple[dict[str, _Cell], _
     return shown, unsure
 
 
-# Cells that differ only in their non-zero digits say the same about the decimal mark.
-_SHAPE = str.maketrans("23456789", "11111111")
+def _text_only(cell: str) -> str:
+    return "" if type(cell) is Numeral else cell
+
+
+def _unlike(cells: Iterable[str]) -> list[int]:
+    """The first cell of each shape with a mark. Of its digits, only a leading zero matters."""
+    shapes = f"\0{chr(0).join(cells)}".replace("\x000", "\0Z").translate(_DIGITS).split("\0")[1:]
+    first = {shape: index for index, shape in reversed(list(enumerate(shapes)))}
+    return sorted(index for shape, index in first.items() if "." in shape or "," in shape)
 
 
 def read_numbers(table: Table, column: int, mark: str, low: float, high: float) -> Array:
@@ -151,4 +162,7 @@ def read_numbers(table: Table, column: int, mark: str, low: float, high: float) 
 
 def parse_column(cells: list[str], mark: str) -> Array:
     """The cells' values, with NaN for any that is not a number."""
+    if _PLAIN[mark].fullmatch(" ".join(cells)):
+        with suppress(ValueError):
+            return np.array(list(map(float, cells)), dtype=np.float64)
     return np.array([parse_number(cell, mark) for cell in cells], dtype=np.float64)

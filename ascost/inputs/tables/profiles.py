@@ -1,32 +1,24 @@
 """The profiles' table."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
-import pandas as pd
 
 from ascost.inputs.profiles import MAX_DEMAND_MW, Array, Profiles
-from ascost.inputs.tables.dates import parse_clock, parse_stamp
 from ascost.inputs.tables.grid import Layout
 from ascost.inputs.tables.headers import plain
-from ascost.inputs.tables.hourly import Series, to_hours
+from ascost.inputs.tables.hourly import Series
 from ascost.inputs.tables.numbers import decimal_mark, hundredth, parse_column, read_numbers
 from ascost.inputs.tables.options import ReadOptions
 from ascost.inputs.tables.source import Reading, SourceOrPath, quoted, some
 from ascost.inputs.tables.table import Table, read_table
-from ascost.inputs.tables.times import Seconds, read_clock_times, to_seconds, zone_of
+from ascost.inputs.tables.timed import is_time_header, time_columns, timed_hours
 
 DEMAND = "demand_mw"
 
-_TIME_HEADERS = ("time", "timestamp", "datetime", "utctimestamp", "date")
-_ZONE_SUFFIX = re.compile(r"[(\[][^()\[\]]*[)\]]\s*$|[ _](?:utc|gmt|local)$", re.IGNORECASE)
+_REQUIRED = ("time", DEMAND)
 _PERCENT_SUFFIX = re.compile(r"[ _]?[(\[]?(?:%|percent|pct)[)\]]?$", re.IGNORECASE)
-
-
-def is_time_header(header: str) -> bool:
-    """Whether a header names the times, with or without their zone."""
-    return plain(_ZONE_SUFFIX.sub("", header)) in _TIME_HEADERS
 
 
 LAYOUT = Layout(
@@ -50,63 +42,28 @@ def read_profiles(
 
 def profiles_in(table: Table, wanted: Iterable[str]) -> Profiles:
     """The profiles in a table."""
-    frame = hours_in(table, wanted, needs_demand=True)
+    clock = time_columns(table)
+    found = table.find([DEMAND]) | ({"time": clock[0]} if clock else {})
+    named = wanted_columns(table, wanted, taken=[*found.values(), *clock])
+    unread = table.check_headers({**named, **found}, _REQUIRED, _REQUIRED)
+    spare = [column for column in unread if column not in (*clock, *named.values())]
+    demand = {DEMAND: found[DEMAND]} if DEMAND in found else {}
+    mark = decimal_mark(table, [*demand.values(), *named.values()], spare)
+    series = read_series(table, named | demand, mark)
+    series |= _spare_factors(table, spare, mark, taken=[*series, "time"])
+    if not clock:
+        table.log.check()
+    frame = timed_hours(table, clock, dict(sorted(series.items(), key=lambda s: s[1].column)))
     factors = {name: frame[name].to_numpy() for name in frame.columns if name != DEMAND}
     return Profiles(frame.index[0], frame[DEMAND].to_numpy(), factors)
 
 
-def hours_in(table: Table, wanted: Iterable[str], needs_demand: bool) -> pd.DataFrame:
-    """Demand, if the table has it, and the capacity factors, indexed by hour."""
-    clock = time_columns(table)
-    found = table.find([DEMAND]) | ({"time": clock[0]} if clock else {})
-    named = wanted_columns(table, wanted, taken=[*found.values(), *clock])
-    required = ("time", DEMAND) if needs_demand else ("time",)
-    others = table.check_headers(found | named, required, required)
-    mark = decimal_mark(
-        table, [c for c in (found | named).values() if c not in clock] + _hints(table, others)
-    )
-    series = {name: Series(read_factors(table, c, mark), c) for name, c in named.items()}
-    if DEMAND in found:
-        series[DEMAND] = Series(read_demand(table, found[DEMAND], mark), found[DEMAND])
-    series |= _spare_factors(table, [c for c in others if c not in clock], mark, taken=series)
-    if not clock or not series or (needs_demand and DEMAND not in found):
-        table.log.check()
-        table.log.stop(f"has no column of capacity factors, and none named {DEMAND}")
-    in_file_order = dict(sorted(series.items(), key=lambda item: item[1].column))
-    return to_hours(table, clock[0], read_times(table, clock), in_file_order)
-
-
-def time_columns(table: Table) -> list[int]:
-    """The column of times, or a column of dates and one of clock times. Empty if there is none."""
-    stems = {
-        column: plain(_ZONE_SUFFIX.sub("", header))
-        for column, header in enumerate(table.headers)
-        if is_time_header(header)
+def read_series(table: Table, columns: Mapping[str, int], mark: str) -> dict[str, Series]:
+    """These columns by name: demand as MW, and the others as capacity factors."""
+    return {
+        name: Series((_demand if name == DEMAND else _factors)(table, column, mark), column)
+        for name, column in columns.items()
     }
-    if not stems:
-        return []
-
-    def rank(column: int) -> tuple[int, bool]:
-        header = plain(table.headers[column])
-        return _TIME_HEADERS.index(stems[column]), not (header == "time" or "utc" in header)
-
-    best = min(stems, key=rank)
-    table.find([table.headers[best]])  # names a duplicate
-    first = table.rows[0][best]
-    dates = [column for column, stem in stems.items() if stem == "date" and column != best]
-    is_clock = parse_stamp(first) is None and parse_clock(first.lower()) is not None
-    return [best, dates[0]] if dates and is_clock else [best]
-
-
-def read_times(table: Table, clock: list[int]) -> Seconds:
-    """Each row's instant, from the columns that `time_columns` found."""
-    cells = table.cells(clock[0])
-    if len(clock) == 2:
-        days = (day.removesuffix("T00:00:00") for day in table.cells(clock[1]))
-        cells = [f"{day} {cell}" for day, cell in zip(days, cells, strict=True)]
-    times = read_clock_times(table, clock[0], cells)
-    zone = zone_of(table, clock[0]) if any(time.tzinfo is None for time in times) else None
-    return to_seconds(table, clock[0], times, zone)
 
 
 def wanted_columns(table: Table, wanted: Iterable[str], taken: Collection[int]) -> dict[str, int]:
@@ -129,7 +86,7 @@ def wanted_columns(table: Table, wanted: Iterable[str], taken: Collection[int]) 
     return named
 
 
-def read_demand(table: Table, column: int, mark: str) -> Array:
+def _demand(table: Table, column: int, mark: str) -> Array:
     """A column of demand in MW."""
     for index, cell in enumerate(table.cells(column)):
         if "%" in cell:
@@ -137,7 +94,7 @@ def read_demand(table: Table, column: int, mark: str) -> Array:
     return read_numbers(table, column, mark, 0, MAX_DEMAND_MW)
 
 
-def read_factors(table: Table, column: int, mark: str) -> Array:
+def _factors(table: Table, column: int, mark: str) -> Array:
     """A column of capacity factors, written as fractions or as percentages."""
     header, cells = table.headers[column], table.cells(column)
     values = parse_column(cells, mark)
@@ -159,30 +116,29 @@ def _in_percent(header: str, cells: list[str], values: Array) -> bool:
     return bool(mostly and not in_power and not (values > 100).any())
 
 
-def _hints(table: Table, columns: list[int]) -> list[int]:
-    """Spare columns that look like capacity factors, whose decimal mark is the file's too."""
-    return [c for c in columns if re.fullmatch(r"0[.,]\d+|[01]|[\d.,]+ ?%", table.rows[0][c])]
+def spare_factor(table: Table, column: int, mark: str) -> tuple[str, Array]:
+    """The name and values of a column that nobody asked for, taken as a capacity factor."""
+    header, cells = table.headers[column], table.cells(column)
+    values = parse_column(cells, mark)
+    if _PERCENT_SUFFIX.search(header) and _in_percent(header, cells, values):
+        return _PERCENT_SUFFIX.sub("", header), np.array([*map(hundredth, values.tolist())])
+    return header, values
 
 
 def _spare_factors(
     table: Table, columns: list[int], mark: str, taken: Collection[str]
 ) -> dict[str, Series]:
-    """The columns that nobody asked for, where they are sound capacity factors."""
+    """Those of the columns that are sound capacity factors."""
     kept: dict[str, Series] = {}
     ignored, unsound = [], []
+    filled = np.array([sum(map(bool, row)) > 1 for row in table.rows])
     for column in columns:
-        header, cells = table.headers[column], table.cells(column)
-        values, name = parse_column(cells, mark), header
-        if _PERCENT_SUFFIX.search(header) and _in_percent(header, cells, values):
-            values, name = (
-                np.array([*map(hundredth, values.tolist())]),
-                _PERCENT_SUFFIX.sub("", header),
-            )
-        sound = (values >= 0) & (values <= 1)
-        if sound.all() and name and name not in kept and name not in taken and name != "time":
+        name, values = spare_factor(table, column, mark)
+        sound = ((values >= 0) & (values <= 1)) | ~filled
+        if sound.all() and filled.any() and name and name not in kept and name not in taken:
             kept[name] = Series(values, column)
         elif name and 0.5 < sound.mean() < 1:
-            unsound.append(f"{quoted(header)} (row {table.row_numbers[int(sound.argmin())]})")
+            unsound.append(f"{quoted(name)} (row {table.row_numbers[int(sound.argmin())]})")
         else:
             ignored.append(column)
     table.note_ignored(ignored)

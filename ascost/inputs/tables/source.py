@@ -123,5 +123,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def rows_named(rows: Sequence[int]) -> str:
-    """Some rows by number: row 3, or rows 3, 4."""
+    """Some rows by number: row 3, rows 3, 5, or rows 3 to 9."""
+    if len(rows) > 2 and rows[-1] - rows[0] == len(rows) - 1:
+        return f"rows {rows[0]} to {rows[-1]}"
     return f"row{'' if len(rows) == 1 else 's'} {some(rows)}"

@@ -8,15 +8,16 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ascost.inputs.tables.dates import Stamp, parse_date, parse_stamp
+from ascost.inputs.tables.dates import Stamp, parse_date, parse_stamp, written_zone
 from ascost.inputs.tables.options import DATE_ORDERS, find_zone
-from ascost.inputs.tables.source import quoted
+from ascost.inputs.tables.source import quoted, rows_named
 from ascost.inputs.tables.table import Table
 
 Seconds = NDArray[np.int64]
 
 _EPOCH = datetime(1970, 1, 1)
 _SECOND = timedelta(seconds=1)
+_ZONE_SUFFIX = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$|[ _](utc|gmt|local)$", re.IGNORECASE)
 
 
 def read_clock_times(
@@ -80,55 +81,79 @@ def _is_unbroken(days: list[datetime | None]) -> bool:
     return all((later - day).days == 1 for day, later in pairwise(real))
 
 
+def split_zone(header: str) -> tuple[str, str]:
+    """A header without what it says of its zone, and that.
+
+    >>> split_zone("MTU (CET/CEST)"), split_zone("time_utc")
+    (('MTU ', 'CET/CEST'), ('time', 'utc'))
+    """
+    match = _ZONE_SUFFIX.search(header[:200])
+    return (header[: match.start()], match[1] or match[2] or "") if match else (header, "")
+
+
 def zone_of(table: Table, column: int) -> tzinfo | None:
-    """The zone of times that write none: the one chosen, or else the one in the header."""
-    if table.options.timezone:
-        return find_zone(table.options.timezone)
+    """The zone of times that write none: the one chosen, or else the one in the header.
+
+    A header that says UTC stands, since one choice may be meant for another file.
+    """
     header = table.headers[column]
-    written = zone_in_header(header)
-    zone = find_zone(written.split("/")[0]) or find_zone(written) if written else None
+    written = split_zone(header)[1].lower()
+    zone = find_zone(written) or find_zone(written.split("/")[0]) or written_zone(written)
+    if table.options.timezone and written != "utc":
+        return find_zone(table.options.timezone)
     if written and zone is None:
         message = "the header does not name a time zone that is known: choose one (--timezone)"
         table.log.stop(message, table.header_row, header)
     return zone
 
 
-def zone_in_header(header: str) -> str:
-    """What a header such as "Time (CET)" or "time_utc" says of its zone."""
-    match = re.search(r"[(\[]([^()\[\]]*)[)\]]\s*$|[ _](utc|gmt|local)$", header, re.IGNORECASE)
-    return (match[1] or match[2] or "") if match else ""
+def real_rows(
+    table: Table, column: int, times: list[datetime], blank: NDArray[np.bool_]
+) -> tuple[list[int], Seconds]:
+    """The rows that are instants, and those instants in seconds since 1970.
 
-
-def is_skipped(time: datetime, zone: tzinfo) -> bool:
-    """Whether the clocks went forward past this time."""
-    return time.tzinfo is None and _offset(time, zone, 0) < _offset(time, zone, 1)
-
-
-def to_seconds(table: Table, column: int, times: list[datetime], zone: tzinfo | None) -> Seconds:
-    """Seconds since 1970 in UTC. When clocks go back, row order tells the two hours apart."""
-    bare = [index for index, time in enumerate(times) if time.tzinfo is None]
+    A `blank` row at a time that the clocks went forward past is no instant.
+    """
+    bare = any(time.tzinfo is None for time in times)
+    zone = zone_of(table, column) if bare else None
     if bare:
         table.log.note(f"times are read as {zone or 'UTC, since they name no zone (--timezone)'}.")
-    zone = zone or UTC
-    steps = [(a < b) - (a > b) for a, b in pairwise(times[index] for index in bare)]
-    newest_first = sum(steps) < 0
-    shuffled = min(steps.count(1), steps.count(-1)) > len(steps) // 1000 + 1
-    seconds = np.zeros(len(times), dtype=np.int64)
-    seen: set[datetime] = set()
-    for index in reversed(range(len(times))) if newest_first else range(len(times)):
-        time = times[index]
-        summer, winter = (_offset(time, time.tzinfo or zone, fold) for fold in (0, 1))
-        if summer < winter:
-            message = f"{time:%Y-%m-%d %H:%M} does not exist in {zone}: the clocks went forward"
+    offsets = [
+        tuple(_offset(time, time.tzinfo or zone or UTC, fold) for fold in (0, 1)) for time in times
+    ]
+    skipped = [i for i, (first, second) in enumerate(offsets) if first < second]
+    for index in skipped:
+        if not blank[index]:
+            message = f"{times[index]:%Y-%m-%d %H:%M} does not exist in {zone}"
+            table.problem(f"{message}, where the clocks went forward (--timezone)", index, column)
+    if skipped:
+        rows = rows_named([table.row_numbers[index] for index in skipped])
+        table.log.note(f"skipped {rows}, blank because the clocks went forward.")
+    clocks = [time.replace(tzinfo=None) for time in times]
+    later = _second_passes(table, column, clocks, [first > second for first, second in offsets])
+    kept = [index for index, (first, second) in enumerate(offsets) if first >= second]
+    if not kept:
+        table.log.stop("has no rows with data")
+    seconds = [(clocks[i] - offsets[i][i in later] - _EPOCH) // _SECOND for i in kept]
+    return kept, np.array(seconds, dtype=np.int64)
+
+
+def _second_passes(
+    table: Table, column: int, clocks: list[datetime], twice: list[bool]
+) -> set[int]:
+    """The rows after the clocks went back. Only the order of the rows can tell which they are."""
+    in_order = all(
+        clocks[i] <= clocks[i + 1] or (twice[i] and twice[i + 1]) for i in range(len(clocks) - 1)
+    )
+    first_row: dict[datetime, int] = {}
+    for index in np.flatnonzero(twice).tolist():
+        if first_row.setdefault(clocks[index], index) != index and not in_order:
+            message = (
+                f"{clocks[index]:%Y-%m-%d %H:%M} is ambiguous, since the clocks went back and it "
+                "is repeated: put the rows in order of time, or write each time's UTC offset"
+            )
             table.problem(message, index, column)
-        elif summer > winter and shuffled:
-            message = f"{time:%Y-%m-%d %H:%M} is ambiguous, since it happens twice in {zone}"
-            table.problem(f"{message}: put the rows in order, or write UTC offsets", index, column)
-        offset = winter if time in seen else summer
-        seconds[index] = (time.replace(tzinfo=None) - offset - _EPOCH) // _SECOND
-        if summer != winter:
-            seen.add(time)
-    return seconds
+    return {index for index in np.flatnonzero(twice).tolist() if first_row[clocks[index]] != index}
 
 
 def _offset(time: datetime, zone: tzinfo, fold: int) -> timedelta:
