@@ -1,0 +1,1 @@
+"""A result as tables, words, charts and exports. Nothing here imports Streamlit."""

@@ -1,0 +1,106 @@
+"""One colour for each group, rule, service and limit, on every page and in both themes."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from ascost.inputs.fleet import Group
+from ascost.inputs.scenario import Scenario
+
+INK = "currentColor"
+"""The page's own text colour, for labels and outlines that must follow the theme."""
+
+NEUTRAL = "#8a8f98"
+LOSS, GAIN = "#d55e00", "#2f8fd0"
+SERIES = ("#2f8fd0", "#e69f00", "#009e73", "#cc79a7", "#d55e00", NEUTRAL)
+"""For things that are not groups. From Okabe and Ito's set, with a lighter blue."""
+
+RULE_COLOURS = {
+    "proportional": "#e69f00",
+    "shapley": "#56b4e9",
+    "nucleolus": "#0b63b0",
+    "runway": "#009e73",
+    "per_mwh": "#cc79a7",
+    "socialised": NEUTRAL,
+}
+
+# Each kind takes its own colours first, then any that are free.
+GROUP_COLOURS = {
+    "thermal": ("#882e9e", "#c58be0", "#d55e00", "#8f3a2a", "#6b8e23", "#b5a26a"),
+    "renewable": ("#1f6fd0", "#7cc7f2", "#e6c229"),
+    "storage": ("#00796b", "#4fd1a5"),
+    "condenser": ("#f4a3a8",),
+    "load": ("#d6336c", "#f59f3b"),
+}
+_OTHERS = {
+    "thermal": ("Other thermal", "#6f6a66"),
+    "renewable": ("Other renewables", "#b4bec4"),
+    "storage": ("Other storage", "#8b9790"),
+    "condenser": ("Other condensers", "#a39a8e"),
+    "load": ("Other loads", "#565c6b"),
+}
+_MOST_ROWS = 12
+_NAMED_WHEN_FOLDED = 9
+
+
+@dataclass(frozen=True)
+class Palette:
+    """`labels` gives each group's name in charts: its own, or that of the rest of its kind.
+
+    `colours` gives each label's colour, in the order of the legend.
+    """
+
+    labels: dict[str, str]
+    colours: dict[str, str]
+
+    def colour(self, group: str) -> str:
+        """A group's colour."""
+        return self.colours[self.labels[group]]
+
+    def scale(self, shown: Iterable[str] | None = None) -> dict[str, Any]:
+        """A Vega-Lite colour scale of all the labels, or of those that a chart shows."""
+        kept = set(self.colours if shown is None else shown)
+        return colour_scale({label: c for label, c in self.colours.items() if label in kept})
+
+
+def colour_scale(colours: dict[str, str]) -> dict[str, Any]:
+    """A Vega-Lite colour scale from each label's colour."""
+    return {"domain": list(colours), "range": list(colours.values())}
+
+
+def palette(scenario: Scenario) -> Palette:
+    """Colours that come from the fleet as loaded, so that no lever changes them.
+
+    A long fleet names its weightiest rows, and then any that the scenario adds or changes.
+    """
+    studied = {group.name: group for group in scenario.studied_fleet()}
+    loaded = {group.name: group for group in scenario.fleet}
+    changed = (group for name, group in studied.items() if name in scenario.groups)
+    added = (group for name, group in studied.items() if name not in loaded)
+    own = _coloured({g.name: g.kind for g in (*_named(scenario.fleet), *changed, *added)})
+    labels = {name: name for name in studied if name in own}
+    colours = {name: own[name] for name in labels}
+    for kind, (label, colour) in _OTHERS.items():
+        while label in studied:
+            label += "*"
+        if rest := [name for name, g in studied.items() if g.kind == kind and name not in own]:
+            labels |= dict.fromkeys(rest, label)
+            colours[label] = colour
+    return Palette(labels, colours)
+
+
+def _named(fleet: tuple[Group, ...]) -> list[Group]:
+    """Large units pay the most and large groups produce the most, so both count."""
+    if len(fleet) <= _MOST_ROWS:
+        return list(fleet)
+    ranked = sorted(fleet, key=lambda group: (-group.max_mw * group.capacity_mw, group.name))
+    return ranked[:_NAMED_WHEN_FOLDED]
+
+
+def _coloured(kinds: dict[str, Any]) -> dict[str, str]:
+    free = [colour for colours in GROUP_COLOURS.values() for colour in colours]
+    taken = {}
+    for name, kind in list(kinds.items())[: len(free)]:
+        taken[name] = next((c for c in GROUP_COLOURS[kind] if c in free), free[-1])
+        free.remove(taken[name])
+    return taken

@@ -1,0 +1,96 @@
+"""A result's totals over its horizon, as tables. `market` is "" or "over_"."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ascost.columns import OVER, PAPER_RULES, RULES
+from ascost.report.text import SOCIALISED
+from ascost.result import Result
+
+SERVICES = ("inertia", "efr", "pfr")
+
+
+def who_pays(result: Result, rules: Sequence[str] = PAPER_RULES, market: str = "") -> pd.DataFrame:
+    """A row for each group: what it pays under each rule, then each `RULE_share` of the bill."""
+    paid = result.payments[[market + rule for rule in rules]].set_axis(list(rules), axis=1)
+    bill = result.summary[f"{market}bill"]
+    return paid.join((paid / bill if bill else paid * 0.0).add_suffix("_share"))
+
+
+def scorecard(result: Result, market: str = "") -> pd.DataFrame:
+    """A row for each rule, the socialised one too.
+
+    `cross_subsidy` is the total over the hours, and `cross_subsidy_share` its share of the bill.
+    `largest_unit_share` is the share of the bill that one unit of `largest_unit` pays.
+    `hourly_spread` is the standard deviation over the hours of a payer's charge per MWh, averaged
+    over the payers by their energy. A share of a bill of zero is NaN.
+    """
+    bill, largest = result.summary[f"{market}bill"] or float("nan"), largest_unit(result, market)
+    energy = by_hour(result, f"{market}units_running") * by_hour(result, f"{market}unit_mw")
+    per_unit = result.payments.loc[largest] / max(result.fleet["count"][largest], 1)
+    rows = {
+        rule: (per_unit[market + rule], _spread(by_hour(result, market + rule), energy))
+        for rule in RULES
+    }
+    served = result.hours["demand_mw"] - result.hours["unserved_mw"]
+    rows[SOCIALISED] = (0.0, _spread(result.hours[f"{market}bill"].to_frame(0), served.to_frame(0)))
+    subsidy = pd.Series(result.summary[f"{market}cross_subsidy"])
+    paid, spread = (pd.Series({rule: row[i] for rule, row in rows.items()}) for i in (0, 1))
+    columns = {
+        "cross_subsidy": subsidy,
+        "cross_subsidy_share": subsidy / bill,
+        "largest_unit_share": paid / bill,
+        "hourly_spread": spread,
+    }
+    return pd.DataFrame(columns).rename_axis("rule")
+
+
+def largest_unit(result: Result, market: str = "") -> str:
+    """The group whose unit is the largest loss in most hours. Ties go by size, then by name."""
+    ranks = [f"{market}sets_loss", f"{market}unit_mw"]
+    totals = result.groups.groupby("group")[ranks].sum()
+    return str(totals.sort_values(ranks, ascending=False, kind="stable").index[0])
+
+
+def who_earns(result: Result, rule: str = "nucleolus") -> pd.DataFrame:
+    """A row for each group: its revenues, its fuel, its charge under a rule, and what is left."""
+    markets = result.markets
+    parts = {
+        "energy_revenue": ["energy_revenue"],
+        **{f"{s}_revenue": [f"{market}{s}_revenue" for market in markets] for s in SERVICES},
+        "fuel_cost": ["fuel_cost"],
+        "profit": ["profit"],
+        "charge": [market + rule for market in markets],
+    }
+    columns = [column for part in parts.values() for column in part]
+    totals = result.groups.groupby("group", sort=False)[columns].sum()
+    table = pd.DataFrame({name: totals[part].sum(axis=1) for name, part in parts.items()})
+    return table.assign(net=table["profit"] - table["charge"])
+
+
+def energy_mwh(result: Result, market: str = "") -> pd.Series:
+    """What each group produces or, in the over-frequency market, draws."""
+    groups = result.groups
+    power = groups["load_mw"] + groups["charging_mw"] if market == OVER else groups["output_mw"]
+    return power.groupby(groups["group"], sort=False).sum()
+
+
+def bill_per_mwh(result: Result, market: str = "") -> float:
+    """The bill over demand, which is the socialised charge. NaN with no demand."""
+    return float(result.summary[f"{market}bill"] / (result.summary["demand_mwh"] or float("nan")))
+
+
+def by_hour(result: Result, column: str) -> pd.DataFrame:
+    """One column of `result.groups`, with a row for each hour and a column for each group."""
+    values = result.groups[column].to_numpy(float).reshape(len(result.hours), -1)
+    return pd.DataFrame(values, index=pd.Index(result.hours["time"]), columns=result.fleet.index)
+
+
+def _spread(charges: pd.DataFrame, energy: pd.DataFrame) -> float:
+    """Hours count by their energy, so that an hour of tiny output cannot swamp the rest."""
+    totals = energy.sum()
+    if not totals.sum():
+        return float("nan")
+    deviation = charges / energy.where(energy > 0) - charges.sum() / totals.where(totals > 0)
+    return float((((deviation**2 * energy).sum() * totals) ** 0.5).sum() / totals.sum())

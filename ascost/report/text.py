@@ -1,0 +1,147 @@
+"""Numbers and names as a reader sees them. All of it is plain text, never Markdown or HTML."""
+
+import json
+import math
+from collections.abc import Sequence
+from datetime import datetime
+
+SOCIALISED = "socialised"
+RULE_LABELS = {
+    "proportional": "Proportional",
+    "shapley": "Shapley",
+    "nucleolus": "Nucleolus",
+    "runway": "Runway",
+    "per_mwh": "Per MWh",
+    SOCIALISED: "Socialised",
+}
+RULE_PHRASES = {
+    "proportional": "the proportional rule",
+    "shapley": "the Shapley value",
+    "nucleolus": "the nucleolus",
+    "runway": "the runway rule",
+    "per_mwh": "the per-MWh rule",
+    SOCIALISED: "socialised charging",
+}
+RULE_NOTES = {
+    "proportional": "The simple rule: each unit pays in proportion to its stand-alone cost.",
+    "shapley": "Each layer of the bill is split equally among the units that need it.",
+    "nucleolus": "The group of units that saves least by sharing saves as much as it can.",
+    "runway": "Layers of unit output in MW, split equally, in the style of Western Australia.",
+    "per_mwh": "In proportion to output, in the style of the Australian NEM.",
+    SOCIALISED: "Consumers pay it all, as in Great Britain today.",
+}
+NOT_DEFINED = "n/a"
+
+_SYMBOLS = {"GBP": "£", "EUR": "€", "USD": "$", "JPY": "¥", "INR": "₹", "AUD": "A$", "NZD": "NZ$"}
+
+# From what size each form is used, its divisor, its decimals and its suffix.
+_MONEY_FORMS = (
+    (999.95e6, 1e9, 2, "bn"),
+    (999.5e3, 1e6, 1, "m"),
+    (99.95e3, 1e3, 0, "k"),
+    (9999.5, 1e3, 1, "k"),
+    (99.995, 1, 0, ""),
+    (0.005, 1, 2, ""),
+    (0, 1, 0, ""),
+)
+
+
+def symbol(currency: str) -> str:
+    """A currency's sign, or its code where it has no well-known one."""
+    return _SYMBOLS.get(currency.upper(), currency)
+
+
+def money(amount: float, currency: str, signed: bool = False) -> str:
+    """An amount or a price, to about three figures.
+
+    >>> money(61_100_000, "GBP"), money(-12.864, "EUR"), money(45_300, "CLP", signed=True)
+    ('£61.1m', '−€12.86', '+CLP 45.3k')
+    """
+    if not math.isfinite(amount):
+        return NOT_DEFINED
+    _, divisor, decimals, suffix = next(form for form in _MONEY_FORMS if abs(amount) >= form[0])
+    digits = f"{abs(amount) / divisor:,.{decimals}f}"
+    return f"{_sign(amount, digits, signed)}{_prefix(currency)}{digits}{suffix}"
+
+
+def money_expr(currency: str, value: str = "datum.value") -> str:
+    """`money` as a Vega expression, for a tooltip or a label."""
+    forms = "".join(
+        f"abs({value}) >= {least} ? format(abs({value}) / {divisor}, ',.{decimals}f') + '{end}' : "
+        for least, divisor, decimals, end in _MONEY_FORMS[:-1]
+    )
+    amount = f"({value} <= -0.005 ? '−' : '') + {json.dumps(_prefix(currency))} + ({forms}'0')"
+    return f"(isValid({value}) ? {amount} : '{NOT_DEFINED}')"
+
+
+def money_axis_expr(currency: str) -> str:
+    """An axis's `labelExpr` for money, which has no trailing zeros: £0, £500k, £1.5m."""
+    size = "abs(datum.value)"
+    forms = "".join(
+        f"{size} >= {divisor} ? format({size} / {divisor}, ',.4~r') + '{suffix}' : "
+        for divisor, suffix in ((1e9, "bn"), (1e6, "m"), (1e3, "k"))
+    )
+    prefix = json.dumps(_prefix(currency))
+    return f"(datum.value < 0 ? '−' : '') + {prefix} + ({forms}format({size}, ',.4~r'))"
+
+
+def percent(share: float, decimals: int = 0) -> str:
+    """A fraction as a percentage. One that is small, but not nothing, says so.
+
+    >>> percent(0.274), percent(0.002), percent(0.0066, 2), percent(float("nan"))
+    ('27%', '<1%', '0.66%', 'n/a')
+    """
+    if not math.isfinite(share):
+        return NOT_DEFINED
+    step = 10.0**-decimals
+    if 1e-7 < 100 * share < step / 2:
+        return f"<{step:.{decimals}f}%"
+    return f"{number(100 * share, decimals)}%"
+
+
+def number(value: float, decimals: int = 0, signed: bool = False) -> str:
+    """A number with thousands separators and a true minus sign."""
+    digits = f"{abs(value):,.{decimals}f}"
+    return _sign(value, digits, signed) + digits
+
+
+def counted(count: float, noun: str) -> str:
+    """A count with its noun.
+
+    >>> counted(1, "hour"), counted(8760, "hour")
+    ('1 hour', '8,760 hours')
+    """
+    digits = number(count)
+    return f"{digits} {noun}" if digits == "1" else f"{digits} {noun}s"
+
+
+def listed(names: Sequence[str], most: int = 3) -> str:
+    """Names in a sentence.
+
+    >>> listed(["A", "B"]), listed(["A", "B", "C", "D", "E"])
+    ('A and B', 'A, B, C and 2 others')
+    """
+    shown = [*names[:most], counted(len(names) - most, "other")] if len(names) > most else names
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def hour_label(time: datetime) -> str:
+    """The start of an hour, which is in UTC."""
+    return f"{time:%a} {time.day} {time:%b %H:%M}"
+
+
+def period(hours: int) -> str:
+    """What a horizon is called after "the": day, week, year or a number of hours."""
+    names = {1: "hour", 24: "day", 168: "week", 8760: "year", 8784: "year"}
+    return names.get(hours, counted(hours, "hour"))
+
+
+def _prefix(currency: str) -> str:
+    sign = symbol(currency)
+    return f"{sign} " if sign[-1].isalnum() else sign
+
+
+def _sign(value: float, digits: str, signed: bool) -> str:
+    if not digits.strip("0.,"):
+        return ""
+    return "−" if value < 0 else "+" if signed else ""
