@@ -1,0 +1,5 @@
+"""Studies in worker processes: years, sweeps, and the dashboard's queue and cache."""
+
+from ascost.jobs.batch import run_many, run_study
+
+__all__ = ["run_many", "run_study"]

@@ -1,0 +1,118 @@
+"""Who is served next. The service holds a lock around every call."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+
+from ascost.jobs.task import Reply, Task
+from ascost.jobs.ticket import QueueFullError, Ticket, WithdrawnError
+
+REPLACED = "This request was replaced by a newer one."
+ABANDONED = "This request was dropped, because nobody had looked at it for a while."
+
+
+class FairQueue:
+    """Visitors take turns, a block at a time. Background work waits until nothing else does.
+
+    It holds only unfinished tickets, so a visitor with nothing pending leaves no trace.
+    """
+
+    def __init__(self, room: int, background_room: int) -> None:
+        self._room = {False: room, True: background_room}
+        self._visitors: dict[str, dict[str, Sequence[Ticket]]] = {}  # in the order of their turns
+        self._running: set[str] = set()
+
+    def pending(self, visitor: str, slot: str) -> Sequence[Ticket]:
+        """The slot's tickets, while any is unfinished."""
+        return self._visitors.get(visitor, {}).get(slot, ())
+
+    def put(self, visitor: str, slot: str, tickets: Sequence[Ticket]) -> None:
+        """Make these the slot's tickets. The visitor keeps their turn."""
+        for earlier in self.pending(visitor, slot):
+            if earlier not in tickets:
+                earlier.fail(WithdrawnError(REPLACED))
+        self._visitors.setdefault(visitor, {})[slot] = ()
+        for background in {ticket.background for ticket in tickets}:
+            self._admit([t for t in tickets if t.background == background], background)
+        self._visitors[visitor][slot] = tickets
+        self._forget_finished()
+
+    def has_waiting(self) -> bool:
+        """Whether `take` would give a task."""
+        return any(self._order())
+
+    def take(self) -> Task | None:
+        """Start the next task, and send its visitor to the back."""
+        for visitor, task in self._order():
+            self._visitors[visitor] = self._visitors.pop(visitor)
+            self._running.add(task.key)
+            return task
+        return None
+
+    def finish(self, task: Task, reply: Reply) -> None:
+        """Hand a reply to everyone who waits for it."""
+        self._running.discard(task.key)
+        for visitor in self._visitors:
+            for ticket in self._tickets(visitor):
+                ticket.deliver(task, reply)
+        self._forget_finished()
+
+    def place(self, ticket: Ticket) -> int:
+        """1 if the ticket is next, and 0 if it is being solved or is not waiting."""
+        if self._running & ticket.missing.keys():
+            return 0
+        places = enumerate(self._order(), start=1)
+        return next((place for place, (_, task) in places if task.key in ticket.missing), 0)
+
+    def drop_unwatched(self, patience_s: float, message: str = ABANDONED) -> None:
+        """Withdraw the work of visitors who have not looked at any of it for so long."""
+        for visitor in self._visitors:
+            tickets = self._tickets(visitor)
+            if all(ticket.unwatched_s >= patience_s for ticket in tickets):
+                for ticket in tickets:
+                    ticket.fail(WithdrawnError(message))
+        self._forget_finished()
+
+    def _admit(self, tickets: Sequence[Ticket], background: bool) -> None:
+        waiting = {task.key for v in self._visitors for task in self._tasks(v, background)}
+        new = {key for ticket in tickets for key in ticket.missing} - waiting - self._running
+        room = self._room[background]
+        if not new or len(waiting - self._running) + len(new) <= room:
+            return
+        message = "The server is busy, and its queue is full. Please try again in a moment."
+        if len(new) > room:
+            message = (
+                f"This needs {len(new):,} solves, and this server queues at most {room:,}. "
+                "Ask for less, or run ascost on your own computer."
+            )
+        for ticket in tickets:
+            ticket.fail(QueueFullError(message))
+
+    def _order(self) -> Iterator[tuple[str, Task]]:
+        """Each waiting task once, in the order in which they would start."""
+        seen = set(self._running)
+        for background in (False, True):
+            turns = deque((v, self._tasks(v, background)) for v in self._visitors)
+            while turns:
+                visitor, tasks = turns.popleft()
+                if task := next((task for task in tasks if task.key not in seen), None):
+                    seen.add(task.key)
+                    turns.append((visitor, tasks))
+                    yield visitor, task
+
+    def _tasks(self, visitor: str, background: bool) -> Iterator[Task]:
+        for ticket in self._tickets(visitor):
+            if ticket.background == background:
+                yield from ticket.missing.values()
+
+    def _tickets(self, visitor: str) -> list[Ticket]:
+        return [ticket for tickets in self._visitors[visitor].values() for ticket in tickets]
+
+    def _forget_finished(self) -> None:
+        for visitor, slots in list(self._visitors.items()):
+            self._visitors[visitor] = {s: ts for s, ts in slots.items() if _any_unfinished(ts)}
+            if not self._visitors[visitor]:
+                del self._visitors[visitor]
+
+
+def _any_unfinished(tickets: Iterable[Ticket]) -> bool:
+    return any(ticket.missing for ticket in tickets)

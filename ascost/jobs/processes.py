@@ -1,0 +1,132 @@
+"""Worker processes, as their parent sees them.
+
+Solves that overlap in one process hang, so each worker is a process that does one at a time.
+It is started as a module, not by multiprocessing, which would run the parent's script again.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from typing import IO, Protocol, cast
+
+from ascost.errors import SolveError
+from ascost.jobs.task import Reply, Task, TimeLimitError
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_ATTEMPTS = 2
+
+STOPPED = "The solve was stopped, because ascost is closing."
+KILLED = "The solver's process ended twice without an answer. It may have run out of memory."
+
+
+class Worker(Protocol):
+    """Somewhere to solve one task at a time. Only `close` may be called from another thread."""
+
+    def prepare(self) -> None:
+        """Get ready for the next task, without waiting."""
+
+    def solve(self, task: Task) -> Reply:
+        """Wait for the task's reply."""
+
+    def close(self) -> None:
+        """Stop for good, at once."""
+
+
+def cores() -> int:
+    """How many cores this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def time_limit_error(limit_s: float) -> TimeLimitError:
+    """What a visitor is told about a solve that took too long."""
+    return TimeLimitError(
+        f"The solve was stopped at this server's time limit of {limit_s:g} s. "
+        "Try a shorter horizon or fewer groups, or run ascost on your own computer."
+    )
+
+
+class ProcessWorker:
+    """A child process that is replaced when it dies, and whose task is then tried once more."""
+
+    def __init__(self, limit_s: float | None = None, warm: bool = False) -> None:
+        self.limit_s, self._warm = limit_s, warm
+        self._lock = threading.Lock()
+        self._process: subprocess.Popen[bytes] | None = None
+        self._ready = self._closed = False
+
+    def prepare(self) -> None:
+        """Start the process, unless it is running."""
+        with suppress(OSError):  # the next solve reports it
+            self._running()
+
+    def solve(self, task: Task) -> Reply:
+        """Wait for the task's reply."""
+        for _ in range(_ATTEMPTS):
+            try:
+                process = self._running()
+                return SolveError(STOPPED) if process is None else self._ask(process, task)
+            except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+                with self._lock:
+                    self._discard()
+        return SolveError(KILLED)
+
+    def close(self) -> None:
+        """End the process, even in the middle of a solve."""
+        with self._lock:
+            self._closed = True
+            self._discard()
+
+    def _running(self) -> subprocess.Popen[bytes] | None:
+        with self._lock:
+            if not self._closed and (self._process is None or self._process.poll() is not None):
+                self._discard()
+                self._process, self._ready = _start(self._warm), False
+            return self._process
+
+    def _ask(self, process: subprocess.Popen[bytes], task: Task) -> Reply:
+        tasks, replies = cast(IO[bytes], process.stdin), cast(IO[bytes], process.stdout)
+        if not self._ready:
+            self._ready = pickle.load(replies) == "ready"
+        overdue = threading.Event()
+
+        def stop() -> None:
+            overdue.set()
+            process.kill()
+
+        timer = threading.Timer(self.limit_s or threading.TIMEOUT_MAX, stop)
+        timer.daemon = True
+        timer.start()
+        try:
+            pickle.dump(task, tasks)
+            tasks.flush()
+            return pickle.load(replies)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            if not overdue.is_set():
+                raise
+            process.wait()
+            return time_limit_error(self.limit_s or 0)
+        finally:
+            timer.cancel()
+
+    def _discard(self) -> None:
+        if self._process is not None:
+            with suppress(OSError), self._process as process:  # closes its pipes, and waits
+                process.kill()
+            self._process = None
+
+
+def _start(warm: bool) -> subprocess.Popen[bytes]:
+    path = os.pathsep.join(os.path.realpath(folder) for folder in sys.path)
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "ascost.jobs.worker", *(["--warm"] if warm else [])],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | _ONE_THREAD | {"PYTHONPATH": path},
+        start_new_session=True,  # Ctrl+C is for the parent, which then ends its workers
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )

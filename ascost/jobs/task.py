@@ -1,0 +1,77 @@
+"""What a worker is sent, and what it sends back."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib.metadata import version
+from pathlib import Path
+from typing import NamedTuple, Self
+
+import pandas as pd
+
+import ascost
+from ascost.errors import AscostError, Refusal, SolveError
+from ascost.inputs.scenario import Scenario
+from ascost.market.schedule import EXACT_TIME_LIMIT_S
+from ascost.result import Bounds, Result
+
+_OUTSIDE_THE_MODEL = {"jobs", "analysis", "report", "ui", "cli", "_bundle"}
+
+
+class TimeLimitError(SolveError):
+    """A solve was stopped because it took longer than the host allows."""
+
+
+class Tables(NamedTuple):
+    """A result without its scenario, so that it can go to anyone who asks the same question."""
+
+    hours: pd.DataFrame
+    groups: pd.DataFrame
+    bounds: Bounds
+
+    @classmethod
+    def of(cls, result: Result) -> Self:
+        """The result's tables."""
+        return cls(result.hours, result.groups, result.bounds)
+
+
+Answer = Tables | Refusal
+Reply = Answer | AscostError
+
+
+def bound_to(scenario: Scenario, answer: Answer) -> Result | Refusal:
+    """An answer as the outcome of the asker's own scenario."""
+    return answer if isinstance(answer, Refusal) else Result(scenario, *answer)
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """One block to study. `time_limit_s` is the integer solver's, in an exact run."""
+
+    block: Scenario
+    exact: bool = False
+    time_limit_s: float = EXACT_TIME_LIMIT_S
+
+    @cached_property
+    def key(self) -> str:
+        """The same for all blocks that have the same result."""
+        return self.block.fingerprint()
+
+    @cached_property
+    def refusal_key(self) -> str:
+        """The same for blocks that are spelled alike too, since a remedy changes their keys."""
+        fleet = [group.model_dump() for group in self.block.fleet]
+        parts = [self.block.document() | {"name": ""}, fleet, self.block.profiles.digest]
+        return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()
+
+
+@cache
+def model_version() -> str:
+    """A hash that changes with the model's source, and with the libraries that solve it."""
+    package = Path(ascost.__file__).parent
+    digest = hashlib.sha256(repr([version(name) for name in ("highspy", "pyomo")]).encode())
+    for parts in sorted(path.relative_to(package).parts for path in package.rglob("*.py")):
+        if parts[0] not in _OUTSIDE_THE_MODEL:
+            digest.update(package.joinpath(*parts).read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:16]
