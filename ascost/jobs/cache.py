@@ -42,13 +42,13 @@ class ResultCache:
         """The task's answer, if either tier has it."""
         if answer := self.recall(task):
             return answer
-        if answer := self._read(task.key) or self._read(task.refusal_key):
+        if answer := self._read(task.key) or self._read(task.spelling):
             self.remember(task, answer)
         return answer
 
     def recall(self, task: Task) -> Answer | None:
         """The task's answer, if it is in memory."""
-        return self._recall(task.key) or self._recall(task.refusal_key)
+        return self._recall(task.key) or self._recall(task.spelling)
 
     def remember(self, task: Task, answer: Answer) -> None:
         """Keep an answer in memory."""
@@ -75,7 +75,7 @@ class ResultCache:
 
     def on_disk(self, task: Task) -> bool:
         """Whether the task's answer would outlast a restart."""
-        return any(self._read(key) for key in (task.key, task.refusal_key))
+        return any(self._read(key) for key in (task.key, task.spelling))
 
     def _recall(self, key: str) -> Answer | None:
         with self._lock:
@@ -128,7 +128,7 @@ def _remove(path: Path) -> None:
 
 
 def _key(task: Task, answer: Answer) -> str:
-    return task.refusal_key if isinstance(answer, Refusal) else task.key
+    return task.spelling if isinstance(answer, Refusal) else task.key
 
 
 def _size(answer: Answer) -> int:

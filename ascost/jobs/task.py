@@ -59,8 +59,8 @@ class Task:
         return self.block.fingerprint()
 
     @cached_property
-    def refusal_key(self) -> str:
-        """The same for blocks that are spelled alike too, since a remedy changes their keys."""
+    def spelling(self) -> str:
+        """The same only for blocks with the same keys too. A refusal's remedy depends on them."""
         fleet = [group.model_dump() for group in self.block.fleet]
         parts = [self.block.document() | {"name": ""}, fleet, self.block.profiles.digest]
         return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()

@@ -110,7 +110,7 @@ class Ticket:
             return
         if isinstance(reply, AscostError):
             self.fail(reply)
-        elif not isinstance(reply, Refusal) or own.refusal_key == solved.refusal_key:
+        elif not isinstance(reply, Refusal) or own.spelling == solved.spelling:
             self._answers[own.key] = reply
             del self.missing[own.key]
             if not self.missing:
