@@ -17,7 +17,18 @@ UNITS = "Largest unit and services"
 FLEET = "Fleet"
 DEMAND = "Demand and weather"
 MODEL = "Model choices"
-SECTIONS = (LIMITS, UNITS, FLEET, DEMAND, MODEL)
+SECTIONS = (UNITS, LIMITS, FLEET, DEMAND, MODEL)
+
+LARGEST_UNIT = "largest_unit_mw"
+
+_CHOICE_WORDS = {
+    "fewest-units": "Stop whole farms",
+    "pro-rata": "Shared by all farms",
+    "ramps": "Ramps (exact)",
+    "cone": "Cone (the paper's)",
+    24: "A day",
+    WEEK_H: "A week",
+}
 
 
 @dataclass(frozen=True)
@@ -44,6 +55,20 @@ class Lever:
     def form(self) -> Literal["number", "choice", "switch"]:
         """Which kind of widget moves it."""
         return "choice" if self.options else "switch" if self.low is None else "number"
+
+    def covers(self, number: float) -> bool:
+        """Whether a number is within the slider's range."""
+        return self.low is not None and self.high is not None and self.low <= number <= self.high
+
+    def show(self, value: Any) -> str:
+        """One of its values in words, with its unit."""
+        if isinstance(value, bool):
+            return "on" if value else "off"
+        if isinstance(value, datetime):
+            return f"{value.day} {value:%b %Y}" + (f", {value:%H:%M} UTC" if value.hour else "")
+        if self.form == "choice" and value in _CHOICE_WORDS:
+            return _CHOICE_WORDS[value]
+        return f"{value:,.10g} {self.unit}".strip()
 
 
 def lever_value(scenario: Scenario, key: str) -> Any:
@@ -121,7 +146,7 @@ def _system_rows(scenario: Scenario) -> Iterator[dict[str, Any]]:
         low=2, high=30, step=0.5,
     )  # fmt: skip
     yield _row(
-        "largest_unit_mw", "Largest unit", "MW", UNITS,
+        LARGEST_UNIT, "Largest unit", "MW", UNITS,
         "Resizes the largest thermal units, and splits any larger unit, so no loss exceeds this.",
         **_span(_largest_unit_mw(scenario), 0.25, 1.5),
     )  # fmt: skip

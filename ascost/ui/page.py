@@ -1,0 +1,94 @@
+"""All that a page needs from the frame.
+
+A page calls `guard()` before it draws anything. Most then call `view()` and draw its result.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from ascost.errors import AscostError
+from ascost.inputs.levers import Lever
+from ascost.inputs.scenario import Scenario
+from ascost.result import Result
+from ascost.ui import navigation
+from ascost.ui.state import workspace
+from ascost.ui.text import bullets, plain
+
+__all__ = [
+    "View",
+    "apply",
+    "bullets",
+    "guard",
+    "levers",
+    "load",
+    "loaded",
+    "plain",
+    "scenario",
+    "view",
+    "visitor",
+]
+
+
+class NothingToShowError(Exception):
+    """Ends a page early. The frame has said why."""
+
+
+@dataclass(frozen=True)
+class View:
+    """What to draw. `baseline` is None unless one is pinned and differs from the result."""
+
+    result: Result
+    baseline: Result | None
+
+
+def guard() -> None:
+    """Make the page work as the first visit after a restart, when Streamlit skips app.py."""
+    if workspace().frame is None:
+        navigation.choose_page()  # from now on, Streamlit starts every run at app.py
+        st.rerun()
+
+
+def view() -> View:
+    """The current result, once it is solved. With none, the frame says why and the page ends."""
+    frame = workspace().frame
+    assert frame is not None, "a page must call guard() first"
+    result, baseline = frame.results()
+    if result is None:
+        raise NothingToShowError
+    return View(result, baseline)
+
+
+def scenario() -> Scenario:
+    """The current scenario, without waiting for it. If it is invalid, the page ends."""
+    outcome = workspace().draft.outcome
+    if isinstance(outcome, AscostError) or workspace().awaited:
+        raise NothingToShowError
+    return outcome
+
+
+def loaded() -> Scenario:
+    """The preset or the visitor's own scenario, before any lever was moved. Always valid."""
+    return workspace().draft.origin.scenario
+
+
+def levers() -> dict[str, Lever]:
+    """The levers of the loaded scenario by key."""
+    return workspace().draft.origin.levers
+
+
+def visitor() -> str:
+    """Who is asking, for the queue of solves."""
+    return workspace().visitor
+
+
+def load(own: Scenario) -> None:
+    """Study the visitor's own scenario. Call it from a widget's callback, or rerun afterwards."""
+    workspace().load(own)
+
+
+def apply(moves: Mapping[str, Any]) -> None:
+    """Move levers, by key. Call it from a widget's callback, or rerun afterwards."""
+    workspace().move(moves)

@@ -1,0 +1,209 @@
+"""A real server on a loopback port, and a visitor who drives it in Chromium."""
+
+import os
+import re
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+from ascost.paths import ROOT
+
+TIMEOUT_MS = 90_000
+PROJECTOR = {"width": 1280, "height": 720}
+PHONE = {"width": 390, "height": 844}
+
+# True once the script has been idle, with every chart drawn, for a third of a second.
+_SETTLED = """() => {
+  const app = document.querySelector('[data-testid="stApp"]');
+  const charts = [...document.querySelectorAll('[data-testid="stVegaLiteChart"]')];
+  const idle = app?.dataset.testScriptState === 'notRunning'
+    && document.querySelector('.st-key-context, .stAlert, .stException')
+    && !document.querySelector('[data-testid="stSkeleton"], [data-stale="true"]')
+    && charts.every(chart => !chart.checkVisibility() || chart.querySelector('svg, canvas'));
+  window.idleSince = idle ? window.idleSince ?? performance.now() : undefined;
+  return idle && performance.now() - window.idleSince > 350;
+}"""
+
+
+class Server:
+    """`streamlit run app.py`, with its cache and its log in a folder of its own."""
+
+    def __init__(self, folder: Path, environment=None):
+        self.folder = folder
+        self.environment = {
+            "ASCOST_CACHE_DIR": str(folder / "cache"),
+            "ASCOST_WORKERS": "1",
+            **(environment or {}),
+        }
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self.port = probe.getsockname()[1]
+        self.url = f"http://127.0.0.1:{self.port}"
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+    @property
+    def log(self):
+        return (self.folder / "server.log").read_text(errors="replace")
+
+    def start(self):
+        options = {
+            "server.address": "127.0.0.1",
+            "server.port": self.port,
+            "server.headless": "true",
+            "server.fileWatcherType": "none",
+            "browser.gatherUsageStats": "false",
+        }
+        flags = [f"--{name}={value}" for name, value in options.items()]
+        self.folder.mkdir(parents=True, exist_ok=True)
+        with (self.folder / "server.log").open("ab") as log:
+            self.process = subprocess.Popen(
+                [sys.executable, "-m", "streamlit", "run", "app.py", *flags],
+                cwd=ROOT,
+                env=os.environ | self.environment,
+                stdout=log,
+                stderr=subprocess.STDOUT,
+            )
+        deadline = time.monotonic() + TIMEOUT_MS / 1000
+        while not self._is_up():
+            if self.process.poll() is not None or time.monotonic() > deadline:
+                self.stop()
+                raise RuntimeError(f"The server did not start:\n{self.log}")
+            time.sleep(0.1)
+
+    def stop(self):
+        self.process.terminate()
+        try:
+            self.process.wait(20)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+            self.process.wait()
+
+    def restart(self):
+        """A new process, with the same port and cache."""
+        self.stop()
+        self.start()
+
+    def _is_up(self):
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        try:
+            direct.open(f"{self.url}/_stcore/health", timeout=2).close()
+        except OSError:
+            return False
+        return True
+
+
+class Dashboard:
+    """One visitor. `page` is Playwright's. Each action waits until the dashboard has settled."""
+
+    def __init__(self, browser, server, viewport=PROJECTOR, theme="light"):
+        self.server = server
+        self.context = browser.new_context(viewport=viewport, color_scheme=theme)
+        self.context.set_default_timeout(TIMEOUT_MS)
+        self.page = self.context.new_page()
+        self.main = self.page.get_by_test_id("stMainBlockContainer")
+        self.sidebar = self.page.get_by_test_id("stSidebar")
+
+    def close(self):
+        self.context.close()
+
+    def open(self, path="", query=""):
+        """Follow a link, as in `open("who_pays", "v=1&preset=summer&hours=24")`."""
+        self.page.goto(f"{self.server.url}/{path}{'?' * bool(query)}{query}")
+        return self.settle()
+
+    def settle(self):
+        """Wait until all is drawn, and fail if the page raised an exception."""
+        self.page.evaluate("window.idleSince = undefined")
+        self.page.wait_for_function(_SETTLED, polling=50)
+        assert not self.page.get_by_text("Page not found").count()
+        assert not self.page.get_by_test_id("stException").count(), self.server.log[-4000:]
+        return self
+
+    def go_to(self, title):
+        """Switch page through the menu, which keeps the session."""
+        from ascost.ui.navigation import pages
+
+        section = next(entry.section for entry in pages() if entry.title == title)
+        if section:
+            self.page.get_by_test_id("stTopNavSection").filter(has_text=section).last.click()
+        links = self.page.locator('[data-testid^="stTopNav"][data-testid$="Link"]:visible')
+        links.filter(has_text=title).last.click()
+        expect(self.page).to_have_title(re.compile(re.escape(title)), timeout=TIMEOUT_MS)
+        return self.settle()
+
+    def expand(self, section):
+        """Open a group of levers in the sidebar."""
+        details = self.sidebar.locator("details").filter(
+            has=self.page.locator("summary").get_by_text(section, exact=True)
+        )
+        if details.get_attribute("open") is None:
+            details.locator("summary").click()
+        return self.settle()
+
+    def slider(self, label):
+        """The handle of the slider whose label starts with this."""
+        box = self.page.get_by_test_id("stSlider").filter(
+            has=self.page.get_by_test_id("stWidgetLabel").filter(
+                has_text=re.compile(f"^{re.escape(label)}")
+            )
+        )
+        return box.get_by_role("slider")
+
+    def nudge(self, label, steps):
+        """Move a slider by some steps, to the left if negative, without waiting."""
+        handle = self.slider(label)
+        handle.focus()
+        for _ in range(abs(steps)):
+            self.page.keyboard.press("ArrowRight" if steps > 0 else "ArrowLeft")
+
+    def move(self, label, steps):
+        """Move a slider by some steps. Its group must be open: see `expand`."""
+        self.nudge(label, steps)
+        return self.settle()
+
+    def click(self, label):
+        self.page.get_by_role("button", name=label).locator("visible=true").first.click()
+        return self.settle()
+
+    def choose(self, label, option):
+        """Pick an option of a select box."""
+        box = self.page.get_by_test_id("stSelectbox").filter(has_text=label).first
+        box.get_by_role("combobox").click()
+        self.page.get_by_role("option", name=option).first.click()
+        return self.settle()
+
+    def download(self, label):
+        """The bytes that a download button gives."""
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=label).locator("visible=true").first.click()
+        return Path(started.value.path()).read_bytes()
+
+    def text(self):
+        """All that the page says, outside the sidebar."""
+        return self.main.inner_text().replace("\u2060", "")
+
+    def charts(self):
+        """How many charts have drawn any data."""
+        drawn = self.page.locator("canvas, .role-mark > *")
+        return self.page.get_by_test_id("stVegaLiteChart").filter(has=drawn).count()
+
+    def screenshot(self, path, whole=False):
+        """`whole` makes the window as tall as the page first."""
+        size = self.page.viewport_size
+        if whole:
+            height = int(self.main.bounding_box()["height"])
+            self.page.set_viewport_size(size | {"height": max(height, size["height"])})
+            self.settle()
+        self.page.screenshot(path=path)
+        self.page.set_viewport_size(size)
