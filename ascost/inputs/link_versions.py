@@ -44,9 +44,13 @@ VERSIONS = {1: (_DEFAULTS_1, _PRESETS_1)}
 LINK_VERSION = max(VERSIONS)
 
 
-@cache
 def preset_origin(preset: str, version: int = LINK_VERSION) -> Origin:
     """A preset as it stood in a version of the links."""
+    return _origin(preset, version)
+
+
+@cache
+def _origin(preset: str, version: int) -> Origin:
     defaults, presets = VERSIONS[version]
     scenario = Scenario(name=PRESETS[preset].title, **defaults).with_changes(presets[preset])
     return Origin(scenario, preset, version)

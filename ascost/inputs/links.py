@@ -13,8 +13,8 @@ from urllib.parse import parse_qsl
 from ascost.errors import InputError, Problem, did_you_mean
 from ascost.inputs.draft import Draft, Origin
 from ascost.inputs.keys import split_key
-from ascost.inputs.levers import Lever
-from ascost.inputs.link_versions import VERSIONS, preset_origin
+from ascost.inputs.levers import LARGEST_UNIT, Lever
+from ascost.inputs.link_versions import LINK_VERSION, VERSIONS, preset_origin
 from ascost.inputs.presets import DEFAULT_PRESET
 from ascost.inputs.profiles import HOUR, TIME_FORMAT, as_utc
 from ascost.inputs.scenario import WEEK_H
@@ -139,7 +139,7 @@ def _read_valid(query: Query, own: Origin | None, notices: list[str]) -> Draft |
 def _written(draft: Draft) -> dict[str, str]:
     origin = draft.origin
     if origin.preset is None:
-        head = {"v": str(max(VERSIONS)), "data": origin.tag}
+        head = {"v": str(LINK_VERSION), "data": origin.tag}
     else:
         head = {"v": str(origin.version), "preset": origin.preset}
     return head | {link_name(key): _text(value) for key, value in draft.moves.items()}
@@ -190,13 +190,15 @@ def _moves(query: Query, origin: Origin, notices: list[str]) -> dict[str, Any]:
             notices.append(f"{_quoted(name)} is not a lever, so it was left out. {hint}".strip())
             continue
         try:
-            moves[lever.key] = value = _value(lever, text, origin)
+            value = _value(lever, text, origin)
         except ValueError as error:
             stays = lever.show(lever.default)
             notices.append(
                 f"{lever.label} cannot be {_quoted(text)}: {error}. It stays at {stays}."
             )
             continue
+        if value != lever.default or lever.key == LARGEST_UNIT:
+            moves[lever.key] = value
         if lever.form == "number" and not lever.covers(value):
             notices.append(f"{lever.label} is {lever.show(value)}, {_UNUSUAL}")
     return moves

@@ -103,12 +103,12 @@ def _show_link(space: Workspace) -> None:
 
 def _show_changes(space: Workspace) -> None:
     draft, baseline = space.draft, space.baseline
-    if baseline is None and not draft.moves:
-        return
     before = baseline or draft.reset()
     changes = [
         f"{lever.label}: {old} → {new}" for lever, (old, new) in differences([before, draft])
     ]
+    if baseline is None and not changes:
+        return
     if not same_data([before, draft]):
         changes.insert(0, "The fleet or the profiles")
     if len(changes) > _MOST_CHANGES:

@@ -3,12 +3,13 @@
 from pathlib import Path
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from ascost.errors import AscostError
 from ascost.ui import dials, navigation, notices
 from ascost.ui.frame import Frame
 from ascost.ui.page import NothingToShowError
-from ascost.ui.state import workspace
+from ascost.ui.state import Workspace, workspace
 
 _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
 
@@ -21,8 +22,7 @@ def run() -> None:
     try:
         space = workspace()
         dials.read_moves(space)
-        if st.query_params.to_dict() != (query := space.query()):
-            st.query_params.from_dict(query)
+        _keep_link(space)
         space.frame = frame = Frame(space, entry.name)
     except AscostError as error:  # the server's own settings are wrong
         notices.show_error(error)
@@ -36,3 +36,12 @@ def run() -> None:
         except AscostError as error:
             notices.show_error(error)
     frame.finish()
+
+
+def _keep_link(space: Workspace) -> None:
+    """Keep the URL in step. It leads only on Back and Forward, since it lags quick moves."""
+    query, context = st.query_params.to_dict(), get_script_run_ctx()
+    if query and query != space.query() and context and context.is_history_navigation:
+        space.open(query)
+    if query != space.query():
+        st.query_params.from_dict(space.query())
