@@ -93,8 +93,9 @@ def _load(
     _check_format(document.pop("format", FORMAT), log)
     openers = {key: Source.from_path if key in changes else opener for key in TABLES}
     reading = assemble(document, openers, options, log, changed=changes)
-    for note in reading.notes if on_note else ():
-        on_note(note)  # type: ignore[misc]
+    if on_note:
+        for note in reading.notes:
+            on_note(note)
     return reading.value
 
 

@@ -1,7 +1,8 @@
 """A small made-up island, as files to start from. The two run together as they are."""
 
-import math
 from datetime import UTC, datetime
+
+import numpy as np
 
 from ascost.inputs.profiles import Profiles
 from ascost.inputs.tables import csv_bytes
@@ -26,12 +27,11 @@ def fleet_template() -> bytes:
 
 def profiles_template() -> bytes:
     """Two days of made-up demand, wind and sun."""
-    hours = range(48)
-    sun = [-math.cos(2 * math.pi * hour / 24) for hour in hours]
-    demand = [round(620 - 130 * math.cos(2 * math.pi * (hour - 4) / 24)) for hour in hours]
+    hours = np.arange(48)
+    demand = (620 - 130 * np.cos(2 * np.pi * (hours - 4) / 24)).round()
     factors = {
-        "wind": [round(0.5 + 0.4 * math.cos(hour / 6), 2) for hour in hours],
-        "solar": [round(max(0.0, 0.8 * height), 2) for height in sun],
+        "wind": (0.5 + 0.4 * np.cos(hours / 6)).round(2),
+        "solar": (-0.8 * np.cos(2 * np.pi * hours / 24)).clip(min=0).round(2),
     }
     start = datetime(2030, 3, 18, tzinfo=UTC)
-    return csv_bytes(Profiles(start, demand, factors).to_frame())  # type: ignore[arg-type]
+    return csv_bytes(Profiles(start, demand, factors).to_frame())

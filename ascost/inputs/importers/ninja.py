@@ -41,7 +41,7 @@ def offers(table: Table) -> dict[str, str]:
         return {point[0]: _technology(table) or _OUTPUT}
     usual = _TECHNOLOGIES | {"national": _technology(table) or "national"}
     return {
-        header: usual.get(plain(header), name or header)
+        header: usual.get(plain(header), name)
         for header, name in series_table.offers(table).items()
     }
 

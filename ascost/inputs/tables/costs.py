@@ -1,11 +1,13 @@
 """The table of an airport game: players with a stand-alone cost and a count."""
 
+import math
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 import pandas as pd
 from pydantic import Field, ValidationError
 
+from ascost.inputs.tables.headers import plain
 from ascost.inputs.tables.options import ReadOptions
 from ascost.inputs.tables.records import add_problems, read_records
 from ascost.inputs.tables.source import Reading, SourceOrPath, quoted
@@ -39,4 +41,16 @@ def read_costs(source: SourceOrPath, options: ReadOptions | None = None) -> Read
         if (name := record.get("name")) and first_row.setdefault(name, row) != row:
             message = f"duplicate name {quoted(name)}: row {first_row[name]} has it too"
             table.log.problem(message, row, table.headers[found["name"]])
+    if not table.log.problems and _ends_with_total(players):
+        message = (
+            "looks like the total of the rows above: delete it, or rename it if it is a player"
+        )
+        table.problem(message, -1, found["name"])
     return table.log.reading(pd.DataFrame(players))
+
+
+def _ends_with_total(players: list[dict[str, Any]]) -> bool:
+    *others, last = players
+    sums = (sum(p["cost"] for p in others), sum(p["cost"] * p["count"] for p in others))
+    is_named_so = plain(last["name"]) in ("total", "totals", "sum", "grandtotal")
+    return is_named_so and any(math.isclose(last["cost"], each, rel_tol=1e-3) for each in sums)

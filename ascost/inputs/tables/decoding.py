@@ -21,6 +21,8 @@ _CODE_PAGES = (
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _SYMBOLS = "£€¥°²³·×±§©®™µ–—‘’“”„«»…•\xa0"
+# A symbol inside a word, a currency sign as a letter, or a long run of accents and symbols.
+_GARBLED = re.compile(r"[a-zA-Z][£¥§©±×²³•™]+[^\W\d]|[£¥][^\W\da-zA-Z]|[\xa1-\xff]{4}")
 _SAMPLE_BYTES = 4000
 
 
@@ -92,7 +94,7 @@ def _is_plausible(text: str) -> bool:
     """Whether text looks written: the wrong code page puts symbols and scripts inside words."""
     if any(not (char.isascii() or char.isalpha() or char in _SYMBOLS) for char in text):
         return False
-    if re.search(r"[a-zA-Z][£¥§©±×²³•™]+[^\W\d]|[£¥][^\W\da-zA-Z]", text):
+    if _GARBLED.search(text):
         return False
     words = (word for word in re.findall(r"[^\W\d_²³]+", text) if not word.isascii())
     return all(map(_is_word, words))

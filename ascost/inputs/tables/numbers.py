@@ -16,7 +16,7 @@ from ascost.inputs.tables.source import quoted
 from ascost.inputs.tables.table import Table
 
 _SPACES = " \xa0\u202f\u2009'’"
-_TIDY = str.maketrans(dict.fromkeys(_SPACES, " ") | {"−": "-", "–": "-"})
+_TIDY = str.maketrans("０１２３４５６７８９％−–" + _SPACES, "0123456789%--" + " " * len(_SPACES))
 _CURRENCY = re.compile(r"^([+-]?)[£$€¥] ?| ?[£$€¥]$")
 _DIGITS = str.maketrans("0123456789", "9999999999")
 _PLAIN = {".": re.compile(r"[0-9. ]*"), ",": re.compile(r"[0-9 ]*")}

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Self
 
 from ascost.inputs.tables.archive import is_zip
@@ -139,6 +140,7 @@ def _data_rows(header: list[str], rows: dict[int, list[str]], log: Log) -> dict[
         for number, row in rows.items()
         if row == header or (row[0].startswith("#") and not any(row[1:]))
     ]
+    skipped += [number for number in islice(rows, 1) if _holds_units(rows[number])]
     footnotes: list[int] = []
     for number in reversed(rows):
         if sum(map(bool, rows[number])) > 1 or len(footnotes) + 1 == len(rows):
@@ -147,10 +149,16 @@ def _data_rows(header: list[str], rows: dict[int, list[str]], log: Log) -> dict[
         if number - 1 not in rows:  # only an empty row sets a footnote apart from a broken row
             skipped += footnotes
     if skipped := sorted(set(skipped)):
-        log.note(f"skipped {rows_named(skipped)}, with a comment or a header and no data.")
+        log.note(f"skipped {rows_named(skipped)}, with a comment, units or a header and no data.")
     for number in skipped:
         del rows[number]
     return rows
+
+
+def _holds_units(row: list[str]) -> bool:
+    """Whether a row only gives the columns' units, as some people write under a header."""
+    has_digits = any(char.isdigit() for cell in row for char in cell[:100])
+    return not has_digits and any(plain(cell) in ("mw", "mwh", "kw", "utc") for cell in row)
 
 
 def _squared(header: list[str], rows: dict[int, list[str]], grid: Grid, log: Log) -> list[str]:

@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+import zipfile
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from itertools import islice, repeat
@@ -28,7 +29,8 @@ _FORMULA_WITHOUT_VALUE = re.compile(rb"</f>\s*(?:<v\s*/>|<v></v>|</c>)")
 
 def split_workbook(data: bytes, sheet: str | None, layout: Layout, log: Log) -> Grid:
     """The rows of the chosen sheet, or of the one sheet that has such a table."""
-    has_bare_formulas = _inspect(Archive(data, log), log)
+    data = _unpacked(Archive(data, log), log)
+    has_bare_formulas = _FORMULA_WITHOUT_VALUE.search(data)
     try:
         with warnings.catch_warnings(action="ignore"):
             book = _open(data, data_only=True)
@@ -48,19 +50,18 @@ def split_workbook(data: bytes, sheet: str | None, layout: Layout, log: Log) -> 
     return Grid([",".join(row) for row in rows[:index]], iter(rows[index:]))
 
 
-def _inspect(archive: Archive, log: Log) -> bool:
-    """Refuse what is no workbook or too large, and say whether a formula may lack its value."""
-    if "[Content_Types].xml" not in archive.names or not any(
-        name.endswith("workbook.xml") for name in archive.names
-    ):
+def _unpacked(archive: Archive, log: Log) -> bytes:
+    """The workbook uncompressed, so that openpyxl can find no more in it than was checked."""
+    if not any(name.endswith("workbook.xml") for name in archive.names):
         log.stop("is not an xlsx workbook: save the table as xlsx or CSV")
-    bare = False
-    for name in archive.names:
-        part = archive.read(name)
-        if part.count(b"<") > _TAGS_PER_CELL * MAX_SHEET_CELLS:
-            log.stop(f"has a sheet past the limit of about {MAX_SHEET_CELLS:,} cells: use CSV")
-        bare = bare or bool(_FORMULA_WITHOUT_VALUE.search(part))
-    return bare
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as copy:
+        for name in archive.names:
+            part = archive.read(name)
+            if part.count(b"<") > _TAGS_PER_CELL * MAX_SHEET_CELLS:
+                log.stop(f"has a sheet past the limit of about {MAX_SHEET_CELLS:,} cells: use CSV")
+            copy.writestr(zipfile.ZipInfo(name), part)
+    return buffer.getvalue()
 
 
 def _open(data: bytes, data_only: bool) -> Any:
