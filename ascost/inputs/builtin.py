@@ -28,7 +28,7 @@ def gb_fleet() -> Fleet:
 @cache
 def gb_synthetic_year() -> Profiles:
     """A made-up year with the statistics of GB in 2019, peaking at 62.7 GW."""
-    table = pd.read_csv(YEAR_FILE, float_precision="round_trip")
+    table = pd.read_csv(YEAR_FILE)
     start = datetime.fromisoformat(table.pop("time").iloc[0])
     demand_mw = table.pop("demand_mw").to_numpy()
     return Profiles(start, demand_mw, {name: table[name].to_numpy() for name in table.columns})

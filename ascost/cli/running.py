@@ -1,0 +1,101 @@
+"""`ascost run` and `ascost allocate`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ascost.cli import reading
+from ascost.cli.common import (
+    ScenarioArgument,
+    SchedulerOption,
+    SetOption,
+    WorkersOption,
+    progress_bar,
+    scenario_from,
+)
+
+WORKBOOK_FILE, BRIEFING_FILE = "results.xlsx", "briefing.html"
+
+OutOption = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the result's files.")]
+ExactOption = Annotated[bool, typer.Option("--exact", help="Solve the schedule to a 0.01% gap.")]
+TimeLimitOption = Annotated[
+    float, typer.Option(metavar="SECONDS", min=0, help="How long --exact may search each week.")
+]
+WorkbookOption = Annotated[bool, typer.Option("--workbook", help=f"Also write {WORKBOOK_FILE}.")]
+BriefingOption = Annotated[bool, typer.Option("--briefing", help=f"Also write {BRIEFING_FILE}.")]
+
+
+def run(
+    scenario: ScenarioArgument = None,
+    out: OutOption = Path("results"),
+    assignments: SetOption = None,
+    exact: ExactOption = False,
+    time_limit: TimeLimitOption = 600.0,
+    workbook: WorkbookOption = False,
+    briefing: BriefingOption = False,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    decimal: reading.Decimal = None,
+    encoding: reading.Encoding = None,
+    date_order: reading.DateOrder = None,
+    timezone: reading.Timezone = None,
+    sheet: reading.Sheet = None,
+    fill_gaps: reading.FillGaps = False,
+) -> None:
+    """Run a study, print who pays, and write the result's files."""
+    from ascost.cli.printing import print_result
+    from ascost.inputs.files import scenario_files
+    from ascost.inputs.tables import ReadOptions
+    from ascost.jobs import run_study
+    from ascost.result_files import check_folder, save_result
+
+    options = ReadOptions(decimal, encoding, date_order, timezone, sheet, fill_gaps)
+    loaded = scenario_from(scenario, assignments, options)
+    check_folder(out, scenario_files(loaded))
+    with progress_bar("Solving weeks") as progress:
+        result = run_study(
+            loaded,
+            exact=exact,
+            time_limit_s=time_limit,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    exports = {}
+    if workbook:
+        from ascost.report.workbook import workbook_bytes
+
+        exports[WORKBOOK_FILE] = workbook_bytes(result)
+    if briefing:
+        from ascost.report.briefing import briefing_html
+
+        exports[BRIEFING_FILE] = briefing_html(result).encode()
+    save_result(result, out, exports)
+    print_result(result)
+    typer.echo(f"The result's files are in {out}.", err=True)
+    for name in (WORKBOOK_FILE, BRIEFING_FILE):
+        if name not in exports and (out / name).exists():
+            reading.show_note(f"{out / name} is from an earlier run, and was left as it was.")
+
+
+def allocate(
+    costs: Annotated[
+        Path, typer.Argument(metavar="COSTS.csv", help="A table of name, cost and perhaps count.")
+    ],
+    decimal: reading.Decimal = None,
+    encoding: reading.Encoding = None,
+    sheet: reading.Sheet = None,
+) -> None:
+    """Share one airport game, and print what one player of each row pays."""
+    from ascost import allocation
+    from ascost.columns import PAPER_RULES
+    from ascost.inputs.tables import ReadOptions, csv_bytes, read_costs
+
+    read = read_costs(costs, ReadOptions(decimal=decimal, encoding=encoding, sheet=sheet))
+    for note in read.notes:
+        reading.show_note(note)
+    game = read.value["cost"].to_numpy(float), read.value["count"].to_numpy(float)
+    payments = {rule: getattr(allocation, rule)(*game) for rule in PAPER_RULES}
+    sys.stdout.buffer.write(csv_bytes(read.value[["name"]].assign(**payments)))

@@ -1,0 +1,65 @@
+"""Set up ascost in .venv, and start it or test it. Needs only Python 3.11 or later.
+
+python3 bootstrap.py app [--port N]    start the dashboard
+python3 bootstrap.py test [ARGS]       run the tests; ARGS go to pytest
+python3 bootstrap.py lint              run ruff and mypy
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+# Each task's extras, and the modules that it runs. Further arguments go to the last.
+TASKS = {
+    "app": ("", ["ascost app"]),
+    "test": ("[test]", ["pytest --numprocesses 2 --dist loadgroup"]),
+    "lint": ("[test,lint]", ["ruff check .", "ruff format --check .", "mypy"]),
+}
+
+
+def python(*arguments: str) -> None:
+    """Run the environment's Python, and stop if it fails."""
+    if status := subprocess.call([PYTHON, *arguments], cwd=ROOT):
+        sys.exit(status)
+
+
+def install(extras: str) -> None:
+    """Install the project, unless that was done since its dependencies last changed."""
+    wanted = b"".join((ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml"))
+    done = VENV / f"installed-{hashlib.sha256(wanted + extras.encode()).hexdigest()[:16]}"
+    if done.exists():
+        return
+    if not any(VENV.glob("installed-*")):
+        venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+    print("Installing ascost into .venv. The first time takes a minute or two.", flush=True)
+    python("-m", "pip", "install", "--quiet", "--editable", f".{extras}")
+    done.touch()
+
+
+def main(arguments: list[str]) -> None:
+    """Do the task that the first argument names."""
+    if sys.version_info < (3, 11):  # noqa: UP036 - this script may be started by any Python
+        sys.exit("ascost needs Python 3.11 or later.")
+    if not arguments or arguments[0] not in TASKS:
+        sys.exit(__doc__)
+    extras, commands = TASKS[arguments[0]]
+    install(extras)
+    for command in commands[:-1]:
+        python("-m", *command.split())
+    last = ["-m", *commands[-1].split(), *arguments[1:]]
+    if os.name == "nt":
+        python(*last)
+    else:  # take this process's place, so that a signal reaches the server itself
+        os.chdir(ROOT)
+        os.execv(PYTHON, [str(PYTHON), *last])
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
