@@ -1,0 +1,101 @@
+"""Real worker processes, and what happens when they or their parent die."""
+
+import subprocess
+import sys
+from contextlib import closing
+
+import pytest
+
+from ascost import study
+from ascost.errors import InputError, Refusal, SolveError
+from ascost.inputs.scenario import Scenario
+from ascost.jobs import run_many, run_study
+from ascost.jobs.processes import ProcessWorker
+from ascost.jobs.task import Task, TimeLimitError
+from ascost.paths import ROOT
+from tests.jobs.helpers import (
+    IMPOSSIBLE,
+    Fatal,
+    assert_same,
+    has_ended,
+    small,
+    until,
+    workers_of,
+)
+
+
+@pytest.fixture(scope="module")
+def worker():
+    with closing(ProcessWorker()) as running:
+        yield running
+
+
+def test_a_result_is_the_same_whatever_the_worker_solved_before(worker):
+    day = Scenario(hours=24)
+    first = worker.solve(Task(day))
+    for changes in ({"largest_unit_mw": 1200}, {"frequency.max_deviation_hz": 0.5}, IMPOSSIBLE):
+        worker.solve(Task(day.with_changes(changes)))
+    assert_same(worker.solve(Task(day)), first)
+    assert_same(study.run(day), first)
+
+
+def test_a_killed_worker_is_replaced_and_its_task_retried(worker, tmp_path):
+    reply = worker.solve(Fatal(Task(small()), tmp_path / "tally", times=1))
+    assert_same(reply, study.run(small()))
+    assert (tmp_path / "tally").read_text() == "xx"
+
+
+def test_a_solve_past_the_time_limit_is_stopped(worker, monkeypatch):
+    monkeypatch.setattr(worker, "limit_s", 0.001)
+    reply = worker.solve(Task(Scenario()))
+    assert isinstance(reply, TimeLimitError)
+    assert "time limit of 0.001 s" in str(reply)
+
+
+def test_a_task_is_retried_only_once(worker, tmp_path):
+    reply = worker.solve(Fatal(Task(small()), tmp_path / "tally", times=9))
+    assert isinstance(reply, SolveError)
+    assert "ended twice" in str(reply)
+    assert (tmp_path / "tally").read_text() == "xx"
+
+
+def test_many_scenarios_give_their_own_outcomes_and_leave_no_process():
+    scenarios = [small(hours=170, name="long"), small().with_changes(IMPOSSIBLE), small(9_000)]
+    before, steps = workers_of(), []
+    outcomes = dict(run_many(scenarios, workers=2, progress=lambda *step: steps.append(step)))
+    assert steps == [(1, 4), (2, 4), (3, 4), (4, 4)]
+    assert isinstance(outcomes[1], Refusal)
+    for index in (0, 2):
+        assert outcomes[index].scenario is scenarios[index]
+        assert_same(outcomes[index], study.run(scenarios[index]))
+    assert workers_of() == before
+
+
+def test_no_workers_is_bad_input():
+    with pytest.raises(InputError, match="at least 1"):
+        run_study(small(), workers=0)
+
+
+SCRIPT = """
+import sys
+sys.path.insert(0, {root!r})
+from ascost.inputs.scenario import Scenario
+from ascost.jobs import run_study
+
+print("started", flush=True)
+year = Scenario(start="2030-01-01", hours=8760)
+run_study(year, workers=2, progress=lambda *_: print("block", flush=True))
+"""
+
+
+def test_a_script_needs_no_main_guard_and_killing_it_mid_solve_ends_its_workers(tmp_path):
+    (tmp_path / "script.py").write_text(SCRIPT.format(root=str(ROOT)))
+    command = [sys.executable, "script.py"]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as script:
+        try:
+            lines = [script.stdout.readline() for _ in range(2)]
+            workers = workers_of(script.pid)
+        finally:
+            script.kill()
+    assert (lines, len(workers)) == (["started\n", "block\n"], 2)
+    until(lambda: all(map(has_ended, workers)))

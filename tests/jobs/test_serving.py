@@ -1,0 +1,78 @@
+"""`ascost app` and `ascost warm`."""
+
+import os
+import socket
+import subprocess
+import sys
+import tomllib
+from contextlib import suppress
+
+import pytest
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.sync.client import connect
+
+from ascost.cli import serving
+from ascost.errors import InputError
+from ascost.inputs import presets
+from ascost.paths import ROOT
+from tests.jobs.helpers import PATIENCE_S, has_ended, until, workers_of
+
+
+def test_the_settings_are_safe_for_a_public_server():
+    config = tomllib.loads((ROOT / ".streamlit/config.toml").read_text(encoding="utf-8"))
+    assert config["browser"]["gatherUsageStats"] is False
+    assert config["client"]["showErrorDetails"] == "none"
+    assert config["server"]["maxUploadSize"] <= 10
+    assert config["server"]["enableStaticServing"] is False
+
+
+def settings_sent_to_a_browser(port):
+    address = f"ws://127.0.0.1:{port}/_stcore/stream"
+    with suppress(ConnectionRefusedError), connect(address, proxy=None) as stream:
+        stream.send(BackMsg(rerun_script={}).SerializeToString())
+        while not (message := ForwardMsg.FromString(stream.recv(PATIENCE_S))).HasField(
+            "new_session"
+        ):
+            pass
+        return message.new_session.config
+
+
+def test_the_app_has_its_settings_in_any_folder_and_stops_with_its_workers(tmp_path):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    settings = {"ASCOST_WORKERS": "1", "STREAMLIT_SERVER_HEADLESS": "1", "PYTHONPATH": str(ROOT)}
+    command = [sys.executable, "-m", "ascost", "app", f"--port={port}"]
+    with subprocess.Popen(command, cwd=tmp_path, env=os.environ | settings) as server:
+        try:
+            config = until(lambda: settings_sent_to_a_browser(port))
+            [worker] = workers_of(server.pid)
+            server.terminate()
+            assert server.wait(PATIENCE_S) == 0
+        finally:
+            server.kill()
+    assert not config.gather_usage_stats
+    assert has_ended(worker)
+
+
+def test_warm_solves_the_presets_once_and_says_if_it_cannot_keep_them(
+    monkeypatch, capsys, start, tmp_path
+):
+    preset = presets.Preset("An hour", "", {"hours": 1})
+    monkeypatch.setattr(presets, "PRESETS", {"hour": preset})
+
+    def service(config):
+        held, worker = start(cache_dir=config.cache_dir)
+        worker.release()
+        return held
+
+    monkeypatch.setattr("ascost.jobs.service.SolveService", service)
+    for solves in (1, 0):
+        serving.warm()
+        assert f"({solves} solved now)" in capsys.readouterr().out
+    assert start()[0].cached(preset.scenario()) is not None
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("ASCOST_CACHE_DIR", str(tmp_path / "file" / "cache"))
+    with pytest.raises(InputError, match="could not all be kept"):
+        serving.warm()
