@@ -1,4 +1,4 @@
-"""One colour for each group, rule, service and limit, on every page and in both themes."""
+"""One colour for each group and each rule, on every page and in both themes."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -17,11 +17,11 @@ SERIES = ("#2f8fd0", "#e69f00", "#009e73", "#cc79a7", "#d55e00", NEUTRAL)
 
 RULE_COLOURS = {
     "proportional": "#e69f00",
-    "shapley": "#56b4e9",
-    "nucleolus": "#0b63b0",
+    "shapley": "#a9b4d0",
+    "nucleolus": "#5a6896",
     "runway": "#009e73",
     "per_mwh": "#cc79a7",
-    "socialised": NEUTRAL,
+    "socialised": "#8c6d46",
 }
 
 # Each kind takes its own colours first, then any that are free.
@@ -57,15 +57,31 @@ class Palette:
         """A group's colour."""
         return self.colours[self.labels[group]]
 
+    def joined(self, other: "Palette") -> "Palette":
+        """With the groups that only another fleet has, in grey."""
+        labels = {name: label for name, label in other.labels.items() if name not in self.labels}
+        extra = {label: NEUTRAL for label in labels.values() if label not in self.colours}
+        return Palette(self.labels | labels, self.colours | extra)
+
     def scale(self, shown: Iterable[str] | None = None) -> dict[str, Any]:
         """A Vega-Lite colour scale of all the labels, or of those that a chart shows."""
-        kept = set(self.colours if shown is None else shown)
-        return colour_scale({label: c for label, c in self.colours.items() if label in kept})
+        return colour_scale(self.colours if shown is None else self.of(shown))
+
+    def of(self, shown: Iterable[str]) -> dict[str, str]:
+        """The colours of the labels that a chart shows."""
+        kept = set(shown)
+        return {label: colour for label, colour in self.colours.items() if label in kept}
 
 
 def colour_scale(colours: dict[str, str]) -> dict[str, Any]:
     """A Vega-Lite colour scale from each label's colour."""
     return {"domain": list(colours), "range": list(colours.values())}
+
+
+def ink_on(colour: str) -> str:
+    """Black or white, whichever reads better on a colour."""
+    red, green, blue = ((channel / 255) ** 2.2 for channel in bytes.fromhex(colour[1:]))
+    return "#000000" if 0.2126 * red + 0.7152 * green + 0.0722 * blue > 0.18 else "#ffffff"
 
 
 def palette(scenario: Scenario) -> Palette:

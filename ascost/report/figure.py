@@ -11,6 +11,8 @@ import pandas as pd
 
 from ascost.inputs.tables import csv_bytes
 
+NOTHING = "There is nothing to draw: every value is zero."
+
 _IMAGE_WIDTH = 720
 _IMAGE_STYLE: dict[str, Any] = {
     "font": "Liberation Sans, Arial, sans-serif",

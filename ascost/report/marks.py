@@ -9,7 +9,13 @@ from ascost.report import text
 
 Chart = TypeVar("Chart", alt.Chart, alt.LayerChart)
 
-LEGEND = {"title": None, "orient": "top", "labelLimit": 180}
+LEGEND: dict[str, Any] = {
+    "title": None,
+    "orient": "top",
+    "labelLimit": 150,
+    "symbolOpacity": 1,
+    "columns": {"expr": "max(2, floor(width / 120))"},
+}
 _TIME_LABEL = (
     "utchours(datum.value) || utcminutes(datum.value) ? utcFormat(datum.value, '%H:%M')"
     " : utcFormat(datum.value, '%-d %b')"

@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from ascost.report.figure import Figure
+from ascost.report.figure import NOTHING, Figure
 
 
 def show_figure(figure: Figure, key: str = "", source: str = "") -> None:
@@ -29,6 +29,9 @@ def show_figure(figure: Figure, key: str = "", source: str = "") -> None:
                     type="tertiary",
                     icon=":material/download:",
                 )
+        if figure.data.empty:
+            st.caption(NOTHING)
+            return
         st.vega_lite_chart(figure.values, figure.spec, width="stretch", alt=figure.title)
         if figure.note:
             st.html(f'<p style="{_NOTE}">{html.escape(figure.note)}</p>')

@@ -1,0 +1,216 @@
+"""The answer in a few figures and sentences, computed from a result. All of it is plain text."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ascost.columns import OVER
+from ascost.report import tables, text
+from ascost.report.lens import PENNY, Lens
+from ascost.result import Result
+
+FAIR_RULE, SIMPLE_RULE = "nucleolus", "proportional"
+INVITATION = "What would change it? Move a lever in the sidebar, or choose a preset."
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A figure, what it means, and its change from the baseline, which is "" if there is none."""
+
+    label: str
+    value: str
+    help: str
+    change: str = ""
+
+
+def headlines(result: Result, baseline: Result | None = None, market: str = "") -> list[Headline]:
+    """The bill, the bill per MWh, the largest payer's share, and the cross-subsidy."""
+    lens = Lens(result, baseline, market)
+    payer = str(result.payments[market + FAIR_RULE].idxmax())
+    now = _figures(lens, payer)
+    then = _figures(lens.before, payer) if lens.before else None
+
+    def change(name: str) -> str:
+        if then is None or pd.isna(moved := now[name] - then[name]):
+            return ""
+        if name == "share":
+            points = text.number(100 * moved, 1, signed=True)
+            return "no change" if points == "0.0" else f"{points} points"
+        return lens.money(moved, signed=True) if abs(moved) >= PENNY else "no change"
+
+    paid = lens.bill >= PENNY
+    return [
+        Headline(
+            f"{'Over-frequency bill' if market else 'Bill'} for the {lens.period}",
+            lens.money(now["bill"]),
+            "What inertia and frequency response cost at market prices, for the largest loss.",
+            change("bill"),
+        ),
+        Headline(
+            "Per MWh of demand",
+            lens.money(now["per_mwh"]),
+            "The bill divided by demand: what consumers pay if the bill is socialised.",
+            change("per_mwh"),
+        ),
+        Headline(
+            f"Paid by {payer}" if paid else "Largest payer",
+            text.percent(now["share"]) if paid else "nobody",
+            "The largest share of the bill under the nucleolus, a rule that overcharges nobody.",
+            change("share"),
+        ),
+        Headline(
+            "Cross-subsidy",
+            lens.money(now["subsidy"]),
+            "What smaller units pay under the simple proportional rule, above their cost alone.",
+            change("subsidy"),
+        ),
+    ]
+
+
+def findings(result: Result, market: str = "") -> list[str]:
+    """What the bill is, who pays it, and who overpays under the simple rule."""
+    lens = Lens(result, market=market)
+    if lens.bill < PENNY:
+        return [the_bill(lens)]
+    return [the_bill(lens), the_payers(lens), the_subsidy(lens, SIMPLE_RULE)]
+
+
+def the_bill(lens: Lens) -> str:
+    """What is secured, and what that costs."""
+    loss = "load" if lens.market else "unit"
+    if lens.bill < PENNY:
+        return (
+            f"The bill is zero over the {lens.period}: a slightly larger {loss} could trip "
+            "at no extra cost, so nobody pays."
+        )
+    return (
+        f"Keeping frequency safe if the largest {loss} trips "
+        f"(up to {lens.hourly('loss_mw').max():,.0f} MW) costs {lens.money(lens.bill)} "
+        f"over the {lens.period}."
+    )
+
+
+def the_payers(lens: Lens) -> str:
+    """The three largest shares under the nucleolus."""
+    if lens.bill < PENNY:
+        return the_bill(lens)
+    shares = lens.result.payments[lens.market + FAIR_RULE].nlargest(3) / lens.bill
+    shares = shares[(shares >= 0.01) | (shares == shares.max())]
+    parts = [
+        f"{name}{' pays' if rank == 0 else ''} {text.percent(share)}"
+        for rank, (name, share) in enumerate(shares.items())
+    ]
+    return f"If each unit pays for the need it causes (the nucleolus), {text.listed(parts)}."
+
+
+def the_subsidy(lens: Lens, rule: str) -> str:
+    """Who a rule overcharges, by how much, and who gains."""
+    amount = lens.hourly(f"cross_subsidy_{rule}").sum()
+    phrase = "the simple proportional rule" if rule == SIMPLE_RULE else text.RULE_PHRASES[rule]
+    if amount < PENNY:
+        return f"Under {phrase}, no set of units pays more than it would alone."
+    opening = f"Under {phrase}, smaller units pay {lens.money(amount)} more than they would alone."
+    net = lens.grid(f"overcharge_{rule}").sum()
+    if net.max() < PENNY or net.min() > -PENNY:
+        return opening
+    return (
+        f"{opening} On balance {net.idxmax()} overpays most ({lens.money(net.max())}) "
+        f"and {net.idxmin()} gains most ({lens.money(-net.min())})."
+    )
+
+
+def the_transfer(lens: Lens) -> str:
+    """Whose payment depends most on the choice between the simple rule and the nucleolus."""
+    paid = tables.who_pays(lens.result, market=lens.market)
+    transfer = paid[FAIR_RULE] - paid[SIMPLE_RULE]
+    if transfer.max() < PENNY:
+        return "Here the proportional rule and the nucleolus charge every group the same."
+    row = paid.loc[[transfer.idxmax()]].iloc[0]
+    return (
+        f"{row.name} pays {lens.money(row[FAIR_RULE])} under the nucleolus, but only "
+        f"{lens.money(row[SIMPLE_RULE])} under the simple proportional rule."
+    )
+
+
+def the_change(lens: Lens) -> str:
+    """How the bill and the payments differ from the baseline's. Empty with no baseline."""
+    if lens.baseline is None:
+        return ""
+    if (before := lens.before) is None:
+        why = (
+            "has no such bill"
+            if lens.market not in lens.baseline.markets
+            else "uses another currency"
+        )
+        return f"The baseline {why}, so there is nothing to compare."
+    column, moved = lens.market + FAIR_RULE, lens.bill - before.bill
+    by_group = lens.result.payments[column].sub(before.result.payments[column], fill_value=0.0)
+    if abs(moved) < PENNY:
+        sentence = "Against the baseline, the bill is unchanged."
+    else:
+        share = f" ({text.percent(abs(moved) / before.bill)})" if before.bill >= PENNY else ""
+        sentence = f"Against the baseline, the bill is {_higher(lens, moved)}{share}."
+    most = by_group.abs().idxmax()
+    if abs(by_group[most]) >= PENNY:
+        sentence += f" The charge on {most} moves most: it is {_higher(lens, by_group[most])}."
+    if len(before.result.hours) != len(lens.result.hours):
+        spans = (text.counted(len(side.result.hours), "hour") for side in (before, lens))
+        sentence += " The baseline covers {} and this covers {}.".format(*spans)
+    return sentence
+
+
+def the_adjustments(lens: Lens) -> str:
+    """In how many hours a stand-alone cost was moved to the bill, and why."""
+    hours = lens.result.summary[f"{lens.market}hours_adjusted"]
+    return (
+        f"Stand-alone costs were adjusted in {hours:,} of "
+        f"{text.counted(len(lens.result.hours), 'hour')}. Hours are linked, so a unit's cost can "
+        "stray from the bill: none may exceed it, and the largest unit's is set to it."
+    )
+
+
+def the_gap(result: Result) -> str:
+    """How near the schedule is to the least cost."""
+    summary = result.summary
+    stopped = " The solver's time limit stopped it, so it may not repeat."
+    return (
+        f"The schedule costs {text.money(summary['cost'], summary['currency'])} at the offers, "
+        f"at most {text.percent(summary['gap'], 2).lstrip('<')} of which a better one could save."
+        f"{stopped if summary['time_limit_reached'] else ''}"
+    )
+
+
+def caveats(result: Result) -> list[str]:
+    """What anyone who quotes these numbers must be told, for an export that has no banners."""
+    summary, said = result.summary, []
+    if summary["synthetic"]:
+        said.append("Demand and weather are synthetic: modelled on GB's in 2019, but not real.")
+    if short := int((result.hours["unserved_mw"] > 1e-3).sum()):
+        price = text.money(result.scenario.market.value_of_lost_load, summary["currency"])
+        said.append(
+            f"{summary['unserved_mwh']:,.0f} MWh of demand goes unserved in "
+            f"{text.counted(short, 'hour')}, at {price}/MWh, which inflates prices and revenues."
+        )
+    for market in result.markets:
+        if below := summary[f"{market}hours_below_secured"]:
+            said.append(
+                f"In {text.counted(below, 'hour')} the largest {'load' if market else 'unit'} runs "
+                "below the loss that the schedule secures. At the secured loss the "
+                f"{'over-frequency ' if market == OVER else ''}bill would be "
+                f"{text.money(summary[f'{market}secured_bill'], summary['currency'])}."
+            )
+    return said
+
+
+def _figures(lens: Lens, payer: str) -> dict[str, float]:
+    paid = lens.result.payments[lens.market + FAIR_RULE].get(payer, 0.0)
+    return {
+        "bill": lens.bill,
+        "per_mwh": tables.bill_per_mwh(lens.result, lens.market),
+        "share": paid / lens.bill if lens.bill >= PENNY else float("nan"),
+        "subsidy": lens.hourly(f"cross_subsidy_{SIMPLE_RULE}").sum(),
+    }
+
+
+def _higher(lens: Lens, moved: float) -> str:
+    return f"{lens.money(abs(moved))} {'higher' if moved > 0 else 'lower'}"

@@ -1,0 +1,1 @@
+"""Each page's sentences, figures and tables, which the briefing shares."""

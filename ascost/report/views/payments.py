@@ -1,0 +1,158 @@
+"""Who pays under each rule, and how the rules compare."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from ascost.columns import PAPER_RULES
+from ascost.report import bars, marks, tables, text, timelines
+from ascost.report.colours import RULE_COLOURS, ink_on
+from ascost.report.figure import Figure
+from ascost.report.lens import BASIS_UNITS, PENNY, Lens
+
+HOUSEHOLD_KWH = 2700
+SCORECARD_NOTE = (
+    "The spread is the standard deviation, over the hours, of a payer's charge per MWh, averaged "
+    "over the payers by their energy. Runway and per MWh are in the style of real rules, not the "
+    "rulebooks' formulas. Consumers cause no loss, so all of a socialised bill is a cross-subsidy."
+)
+
+_TITLES = {
+    "total": "What each technology pays",
+    "unit": "What one unit pays",
+    "mwh": "What each technology pays per MWh",
+}
+_NOTES = {
+    "total": "",
+    "unit": "A group's charge divided by all its units, running or not.",
+    "mwh": "A group's charge divided by its own energy.",
+}
+
+
+def shares(lens: Lens) -> Figure:
+    """The bill cut up by group, with a bar for each of the paper's rules."""
+    data = bars.long_form(_paid(lens, PAPER_RULES), "rule", None)
+    data["share"] = data["value"] / (lens.bill or 1.0)
+    position = {label: rank for rank, label in enumerate(lens.palette.colours)}
+    data = data.sort_values("group", key=lambda names: names.map(position), kind="stable")
+    scale = lens.palette.scale(data["group"])
+    seen = lens.palette.scale(data["group"][data["share"] >= 0.01])["domain"]
+    axis = marks.number_axis("Share of the bill (%)", ".0%")
+    whole: dict[str, Any] = {"domain": [0, 1]}
+    inks: dict[str, Any] = scale | {"range": [ink_on(colour) for colour in scale["range"]]}
+    pieces = alt.Chart(mark="bar").encode(
+        x=alt.X("low:Q", axis=axis, scale=whole),
+        x2="high",
+        color=alt.Color("group:N", scale=scale, legend=marks.LEGEND | {"values": seen}),
+    )
+    tips = {
+        "Group": marks.as_text("group"),
+        "Rule": marks.as_text("rule"),
+        "Pays": marks.as_money("value", lens.currency),
+        "Share": marks.as_number("share", number_format=".1%"),
+    }
+    words = (
+        alt.Chart(mark={"type": "text", "fontWeight": "bold"})
+        .transform_calculate(middle="(datum.low + datum.high) / 2")
+        .transform_filter("datum.share >= 0.1")
+        .encode(x="middle:Q", text=alt.Text("share:Q", format=".0%"))
+        .encode(color=alt.Color("group:N", scale=inks, legend=None))
+    )
+    chart = (
+        alt.LayerChart(layer=[marks.with_tooltip(pieces, tips), words], height=235)
+        .transform_stack(stack="share", groupby=["rule"], as_=["low", "high"])
+        .encode(y=alt.Y("rule:N", sort=None, axis=marks.name_axis()))
+        .resolve_scale(color="independent")
+    )
+    return Figure("Who pays the bill", chart, data)
+
+
+def by_rule(lens: Lens, rules: Sequence[str] = PAPER_RULES, basis: str = "total") -> Figure:
+    """The rules side by side for each group."""
+    paid = _paid(lens, rules, basis)
+    data = bars.long_form(paid, "rule", _paid(lens.before, rules, basis) if lens.before else None)
+    colours = {text.RULE_LABELS[rule]: RULE_COLOURS[rule] for rule in rules}
+    measure = bars.Measure("Charge", lens.currency, BASIS_UNITS[basis])
+    idle = [name for name in paid.index if name not in set(data["group"])]
+    notes = [
+        _NOTES[basis],
+        bars.BASELINE_NOTE if lens.before else "",
+        f"Nothing is charged to {text.listed(idle, 6)}." if idle and not lens.market else "",
+    ]
+    chart = bars.side_by_side(data, measure, "rule", colours)
+    return Figure(_TITLES[basis], chart, data, " ".join(filter(None, notes)))
+
+
+def against_baseline(lens: Lens) -> Figure:
+    """Each group's charge under the nucleolus, now and in the baseline."""
+    now = _paid(lens, ["nucleolus"])
+    data = bars.long_form(now, "rule", _paid(lens.before, ["nucleolus"]) if lens.before else None)
+    measure = bars.Measure("Charge under the nucleolus", lens.currency)
+    chart = bars.side_by_side(data, measure, "group", lens.palette.colours)
+    return Figure("How each charge has moved", chart, data, bars.BASELINE_NOTE)
+
+
+def hourly_bill(lens: Lens) -> Figure:
+    """The bill in each hour."""
+    bill, before = lens.hourly("bill"), lens.then("bill") if lens.before else None
+    columns = {"bill": bill} if before is None else {"bill": bill, "baseline_bill": before}
+    top = timelines.ceiling(lens, bill, before)
+    y = timelines.value_y(bars.Measure("Bill", lens.currency, "h"), "bill", top)
+    tips = {
+        name.replace("_", " ").capitalize(): marks.as_money(name, lens.currency) for name in columns
+    }
+    chart = timelines.against_baseline(lens, "bill", y, tips).properties(height=240)
+    clipped = timelines.clip_note(lens, "The bill", top, bill, before)
+    data = lens.in_steps(pd.DataFrame(columns)).reset_index()
+    return Figure(
+        "The bill, hour by hour", chart, data, timelines.notes(lens, clipped, compared=True)
+    )
+
+
+def scorecard(lens: Lens) -> pd.DataFrame:
+    """The scorecard in words, with the baseline's figures where they differ."""
+    shown = _scorecard_text(lens)
+    if lens.before is not None:
+        before = _scorecard_text(lens.before)
+        shown = shown.where(shown == before, shown + " (was " + before + ")")
+    largest = tables.largest_unit(lens.result, lens.market)
+    headings = ["Cross-subsidy", f"Share paid by one unit of {largest}", "Spread per MWh"]
+    notes = [text.RULE_NOTES[rule] for rule in shown.index]
+    shown = shown.set_axis(headings, axis=1).rename(index=text.RULE_LABELS).rename_axis("Rule")
+    return shown.assign(**{"How it shares the bill": notes})
+
+
+def socialised(lens: Lens, household_kwh: float = HOUSEHOLD_KWH) -> str:
+    """What consumers would pay, per MWh and for a household."""
+    rate = tables.bill_per_mwh(lens.result, lens.market)
+    if pd.isna(rate) or lens.bill < PENNY:
+        return "If consumers paid it all, there would be no charge per MWh to pass on."
+    yearly = lens.money(rate * household_kwh / 1000)
+    if lens.before is not None:
+        before = tables.bill_per_mwh(lens.before.result, lens.market) * household_kwh / 1000
+        yearly += f" (baseline {lens.money(before)})"
+    caution = (
+        "" if lens.period == "year" else f", if the whole year were like the {lens.period} studied"
+    )
+    return (
+        f"If consumers paid it all, as in Great Britain today, it would add {lens.money(rate)} to "
+        f"each MWh. A household that uses {household_kwh:,.0f} kWh would pay {yearly} "
+        f"a year{caution}."
+    )
+
+
+def _paid(lens: Lens, rules: Sequence[str], basis: str = "total") -> pd.DataFrame:
+    paid = lens.result.payments[[lens.market + rule for rule in rules]]
+    return lens.totals(paid.set_axis([text.RULE_LABELS[rule] for rule in rules], axis=1), basis)
+
+
+def _scorecard_text(lens: Lens) -> pd.DataFrame:
+    card = tables.scorecard(lens.result, lens.market)
+    columns = [
+        card["cross_subsidy"].map(lens.money),
+        card["largest_unit_share"].map(lambda share: text.percent(share, 1)),
+        card["hourly_spread"].map(lens.money),
+    ]
+    return pd.concat(columns, axis=1)

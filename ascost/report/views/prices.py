@@ -1,0 +1,137 @@
+"""The prices of energy and the three services, and the limit behind them."""
+
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from ascost.report import marks, text, timelines
+from ascost.report.bars import Measure
+from ascost.report.colours import SERIES
+from ascost.report.figure import Figure
+from ascost.report.findings import Headline
+from ascost.report.lens import PENNY, Lens
+
+# Each price's name, what it is paid for, and what it means.
+_PRICES = {
+    "energy_price": ("Energy", "MWh", "What one more MWh of demand would cost."),
+    "inertia_price": ("Inertia", "MW·s", "Spinning mass, which slows the change. Paid each hour."),
+    "efr_price": ("EFR", "MW", "Enhanced frequency response: the fast kind. Paid each hour."),
+    "pfr_price": ("PFR", "MW", "Primary frequency response: the slower kind. Paid each hour."),
+}
+_LIMITS = {
+    "rocof_bill": ("RoCoF", "how fast frequency moves"),
+    "nadir_bill": ("Nadir", "how far frequency moves"),
+    "qss_bill": ("Steady state", "whether response makes up the whole loss"),
+}
+# Plain scrolling is left to the page.
+_ZOOM = alt.selection_interval("zoom", bind="scales", encodings=["x"], zoom="wheel![event.shiftKey]")
+
+
+def the_limit(lens: Lens) -> str:
+    """Which limit sets the prices, and how they move with the price of energy."""
+    binding = _binding(lens).sum().sort_values(ascending=False, kind="stable")
+    if not binding.any():
+        return f"No frequency limit binds during the {lens.period}, so the services are free."
+    first, *rest = binding[binding > 0].index
+    hours = text.counted(len(lens.result.hours), "hour")
+    sentence = (
+        f"The {_in_sentence(lens, first)} limit ({_LIMITS[first][1]}) sets the price of the "
+        f"services in {binding[first]:,} of {hours}"
+    )
+    others = [f"the {_in_sentence(lens, limit)} limit in {binding[limit]:,}" for limit in rest]
+    return f"{text.listed([sentence, *others])}. {_against_energy(lens)}".strip()
+
+
+def averages(lens: Lens) -> list[Headline]:
+    """Each price's mean over the hours."""
+    shown = []
+    for column, (name, unit, meaning) in _PRICES.items():
+        mean, change = lens.hourly(column).mean(), ""
+        if lens.before is not None:
+            moved = mean - lens.before.hourly(column).mean()
+            change = lens.money(moved, signed=True) if abs(moved) >= PENNY else "no change"
+        shown.append(Headline(f"{name}, mean per {unit}", lens.money(mean), meaning, change))
+    return shown
+
+
+def over_time(lens: Lens) -> Figure:
+    """The four prices and the binding limits, on one time axis."""
+    columns = {column: lens.hourly(column) for column in (*_PRICES, *_LIMITS)}
+    if lens.before is not None:
+        columns |= {f"baseline_{column}": lens.then(column) for column in _PRICES}
+    panels, clipped = [], []
+    for column, (name, unit, _) in _PRICES.items():
+        now, before = columns[column], columns.get(f"baseline_{column}")
+        top = timelines.ceiling(lens, now, before)
+        clipped.append(timelines.clip_note(lens, name, top, now, before))
+        y = timelines.value_y(Measure(name, lens.currency, unit), column, top)
+        panel = timelines.against_baseline(lens, column, y, _tips(lens, column), titled=False)
+        panels.append(panel.properties(height=105).add_params(_ZOOM))
+    chart = alt.VConcatChart(vconcat=[*panels, _limit_strip(lens)], spacing=10)
+    chart = chart.resolve_scale(x="shared")
+    data = lens.in_steps(pd.DataFrame(columns)).reset_index()
+    strip = "The strip shows which limit binds: darker where it causes more of the hour's bill."
+    note = timelines.notes(lens, strip, *clipped, compared=True)
+    return Figure("Prices, and the limit that sets them", chart, data, note)
+
+
+def _limit_strip(lens: Lens) -> alt.Chart:
+    names = [_limit_name(lens, limit) for limit in _LIMITS]
+    whole = " + ".join(f"datum.{limit}" for limit in _LIMITS)
+    shade: dict[str, Any] = {"domain": [0, 1], "range": [0.2, 1]}
+    strip = (
+        alt.Chart(mark={"type": "rect", "color": SERIES[1], "clip": True}, height=66)
+        .transform_fold(list(_LIMITS), as_=["column", "part"])
+        .transform_calculate(
+            limit=f"{names}[indexof({list(_LIMITS)}, datum.column)]",
+            share=f"datum.part / ({whole})",
+        )
+        .transform_filter(f"datum.part >= {PENNY}")
+        .encode(
+            y=alt.Y("limit:N", scale=alt.Scale(domain=names), axis=marks.name_axis()),
+            opacity=alt.Opacity("share:Q", scale=shade, legend=None),
+        )
+    )
+    tips = {
+        "Time": marks.as_time(),
+        "Binding limit": marks.as_text("limit"),
+        "Its part of the bill": marks.as_money("part", lens.currency),
+    }
+    return marks.with_tooltip(timelines.spanned(lens, strip), tips)
+
+
+def _tips(lens: Lens, column: str) -> dict[str, str]:
+    tips = {
+        f"{name}, per {unit}": marks.as_money(price, lens.currency)
+        for price, (name, unit, _) in _PRICES.items()
+    }
+    if lens.before is not None:
+        tips[f"Baseline {_PRICES[column][0]}"] = marks.as_money(f"baseline_{column}", lens.currency)
+    return tips
+
+
+def _binding(lens: Lens) -> pd.DataFrame:
+    return pd.DataFrame({limit: lens.hourly(limit) >= PENNY for limit in _LIMITS})
+
+
+def _limit_name(lens: Lens, limit: str) -> str:
+    return "Zenith" if lens.market and limit == "nadir_bill" else _LIMITS[limit][0]
+
+
+def _in_sentence(lens: Lens, limit: str) -> str:
+    name = _limit_name(lens, limit)
+    return name if name == "RoCoF" else name.lower().replace(" ", "-")
+
+
+def _against_energy(lens: Lens) -> str:
+    """Hours of scarcity are left out, since they would decide both means."""
+    energy, bill = (lens.hourly(name)[lens.calm()] for name in ("energy_price", "bill"))
+    dear = energy > energy.mean() + PENNY
+    if not dear.any() or dear.all():
+        return ""
+    aside = "" if lens.calm().all() else ", scarcity aside"
+    return (
+        f"When energy is dearer than average{aside}, the bill is {lens.money(bill[dear].mean())} "
+        f"an hour, against {lens.money(bill[~dear].mean())} otherwise."
+    )

@@ -1,0 +1,181 @@
+"""Frequency after the loss of each kind of unit, in one hour of the schedule."""
+
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from ascost.inputs.settings import Frequency
+from ascost.market import frequency
+from ascost.report import marks, text
+from ascost.report.colours import INK
+from ascost.report.figure import Figure
+from ascost.report.lens import Lens
+
+KEPT, REMOVED = "As modelled", "Without its own inertia"
+
+_POINTS = 41
+_TOLERANCE = 1 + 1e-4
+_DEEPEST_DRAWN = 2.0  # times the limit
+
+
+def tightest_hour(lens: Lens) -> int:
+    """The first hour in which frequency moves fastest after the largest loss."""
+    return int(lens.hourly("rocof_hz_per_s").round(6).argmax())
+
+
+def losses(lens: Lens, hour: int) -> pd.DataFrame:
+    """A row for each label's largest running unit, and another without its inertia if it has any.
+
+    Where that leaves no inertia at all, the RoCoF and the deviation are infinite.
+    """
+    fleet, limits = lens.result.fleet, _ramps(lens)
+    units = pd.DataFrame(
+        {
+            "group": lens.labels,
+            "loss_mw": lens.grid("unit_mw").iloc[hour],
+            "own": fleet["inertia_s"] * fleet["max_mw"],
+        }
+    ).reset_index(drop=True)
+    units = units[units["loss_mw"] > 0].sort_values(["loss_mw", "own"], ascending=False)
+    units, inertia = units.drop_duplicates("group"), lens.hourly("inertia_mws")[hour]
+    kept = units.assign(case=KEPT, inertia_mws=inertia)
+    removed = units.assign(case=REMOVED, inertia_mws=(inertia - units["own"]).clip(lower=0))
+    rows = pd.concat([kept, removed[units["own"] > 0]], ignore_index=True).drop(columns="own")
+    held, loss = _held(lens, hour, rows["inertia_mws"].to_numpy()), rows["loss_mw"].to_numpy()
+    spinning = held.inertia > 1e-6
+    return rows.assign(
+        rocof_hz_per_s=np.where(spinning, frequency.rocof_hz_per_s(held, loss, limits), np.inf),
+        deviation_hz=np.where(spinning, frequency.nadir_deviation_hz(held, loss, limits), np.inf),
+        instant_s=frequency.nadir_instant_s(held, loss, limits),
+    )
+
+
+def the_trace(lens: Lens, hour: int) -> str:
+    """What the hour's largest loss does to frequency, with its own inertia and without."""
+    rows, when = losses(lens, hour), text.hour_label(lens.hourly("time")[hour])
+    if rows.empty:
+        return f"On {when}, no {'load' if lens.market else 'unit'} is running that could be lost."
+    first = rows.iloc[0]
+    sentence = (
+        f"On {when}, losing a unit of {first['group']} ({first['loss_mw']:,.0f} MW) takes "
+        f"frequency to {_hertz(lens, first['deviation_hz']):.2f} Hz after {first['instant_s']:.1f} s. "
+        f"The limit is {_hertz(lens, lens.limits.max_deviation_hz):.2f} Hz."
+    )
+    for _, row in rows[(rows["case"] == REMOVED) & (rows["group"] == first["group"])].iterrows():
+        sentence += " Without that unit's own inertia, which the model keeps, "
+        if np.isinf(row["deviation_hz"]):
+            return sentence + "none would be left to slow the change."
+        reached = f"it would reach {_hertz(lens, row['deviation_hz']):.2f} Hz"
+        sentence += f"{reached}: {_verdict(lens, row).lower().replace('rocof', 'RoCoF')}."
+    return sentence
+
+
+def table(lens: Lens, hour: int) -> pd.DataFrame:
+    """Each loss against the limits, in words."""
+    rows = losses(lens, hour).sort_values(["loss_mw", "group"], ascending=False, kind="stable")
+    rocof = f"RoCoF (limit {lens.limits.rocof_limit_hz_per_s:g} Hz/s)"
+    limit = _hertz(lens, lens.limits.max_deviation_hz)
+    extreme = f"{'Zenith' if lens.market else 'Nadir'} (limit {limit:g} Hz)"
+    lines = [
+        (
+            row["group"] if row["case"] == KEPT else f"… {REMOVED.lower()}",
+            f"{row['loss_mw']:,.0f} MW",
+            _finite(row["rocof_hz_per_s"], "Hz/s"),
+            _finite(_hertz(lens, row["deviation_hz"]), "Hz"),
+            _verdict(lens, row),
+        )
+        for _, row in rows.iterrows()
+    ]
+    headings = ["Unit lost", "Loss", rocof, extreme, "Verdict"]
+    return pd.DataFrame(lines, columns=headings).set_index("Unit lost")
+
+
+def traces(lens: Lens, hour: int) -> Figure:
+    """Frequency against the time since the loss, with both limits."""
+    data, limits = _trace_rows(lens, hour), lens.limits
+    span_s, nominal = frequency.last_instant_s(limits), limits.nominal_hz
+    furthest = max((data["frequency_hz"] - nominal).abs().max(), limits.max_deviation_hz)
+    reach = min(furthest, _DEEPEST_DRAWN * limits.max_deviation_hz) * 1.1
+    hertz: dict[str, Any] = {"domain": sorted([nominal, _hertz(lens, reach)]), "nice": False}
+    seconds: dict[str, Any] = {"domain": [0, span_s], "nice": False}
+    dashes: dict[str, Any] = {"domain": [KEPT, REMOVED], "range": [[1, 0], [6, 4]]}
+    x = alt.X("seconds:Q", axis=marks.number_axis("Time since the loss (s)"), scale=seconds)
+    y = alt.Y("frequency_hz:Q", axis=marks.number_axis("Frequency (Hz)", ".2~f"), scale=hertz)
+    colour = alt.Color("group:N", scale=lens.palette.scale(data["group"]), legend=marks.LEGEND)
+    dash = alt.StrokeDash("case:N", scale=dashes, legend=None)
+    lines = alt.Chart().mark_line(clip=True, strokeWidth=2.2).encode(color=colour, strokeDash=dash)
+    tips = {
+        "Unit lost": marks.as_text("group"),
+        "Case": marks.as_text("case"),
+        "After": marks.as_number("seconds", "s", ".2f"),
+        "Frequency": marks.as_number("frequency_hz", "Hz", ".3f"),
+    }
+    target = marks.with_tooltip(alt.Chart().mark_circle(size=150, opacity=0, clip=True), tips)
+    layers = [*_limit_lines(lens, span_s), lines, target]
+    note = (
+        "Dashed lines leave out the lost unit's own inertia. Each line is held level once response "
+        "matches the loss: the model does not cover the recovery. The dotted lines are the limits."
+    )
+    chart = alt.LayerChart(layer=layers, height=380).encode(x=x, y=y)
+    return Figure(
+        f"Frequency after the loss of one {'load' if lens.market else 'unit'}", chart, data, note
+    )
+
+
+def _limit_lines(lens: Lens, span_s: float) -> list[alt.Chart]:
+    """The RoCoF limit as a slope from the loss, and the furthest that frequency may move."""
+    limits = lens.limits
+    edge = _hertz(lens, limits.max_deviation_hz)
+    slope_s = min(limits.max_deviation_hz / limits.rocof_limit_hz_per_s, span_s)
+    slope_end = _hertz(lens, slope_s * limits.rocof_limit_hz_per_s)
+    columns = ("seconds", "frequency_hz", "to_s", "to_hz", "label")
+    rows = [
+        (slope_s, slope_end, 0, limits.nominal_hz, f"RoCoF {limits.rocof_limit_hz_per_s:g} Hz/s"),
+        (0, edge, span_s, edge, f"Limit {edge:g} Hz"),
+    ]
+    data = alt.InlineData([dict(zip(columns, row, strict=True)) for row in rows], name="limits")
+    rules = alt.Chart(data).mark_rule(color=INK, strokeDash=[2, 3]).encode(x2="to_s", y2="to_hz")
+    away = f"(datum.to_s ? 1 : -1) * {-10 if lens.market else 10}"
+    words = alt.Chart(data).mark_text(color=INK, align="left", dx=6, dy={"expr": away})
+    return [rules, words.encode(text="label:N")]
+
+
+def _trace_rows(lens: Lens, hour: int) -> pd.DataFrame:
+    """Half of each line's points come before its nadir, which may be a fraction of a second."""
+    rows, limits = losses(lens, hour), _ramps(lens)
+    rows = rows[np.isfinite(rows["deviation_hz"])]
+    nadir_s, loss = (rows[[column]].to_numpy(float) for column in ("instant_s", "loss_mw"))
+    fraction = np.linspace(0, 1, _POINTS // 2 + 1)
+    later = nadir_s + (frequency.last_instant_s(limits) - nadir_s) * fraction[1:]
+    seconds = np.hstack([nadir_s * fraction, later])
+    held = _held(lens, hour, rows[["inertia_mws"]].to_numpy(float))
+    deviation = frequency.deviation_hz(np.minimum(seconds, nadir_s), held, loss, limits)
+    points = rows.loc[rows.index.repeat(_POINTS), ["group", "case", "loss_mw"]]
+    return points.assign(seconds=seconds.ravel(), frequency_hz=_hertz(lens, deviation.ravel()))
+
+
+def _held(lens: Lens, hour: int, inertia_mws: np.ndarray) -> frequency.Services:
+    efr, pfr = (np.asarray(lens.hourly(name)[hour]) for name in ("efr_mw", "pfr_mw"))
+    return frequency.Services(inertia_mws, efr, pfr)
+
+
+def _ramps(lens: Lens) -> Frequency:
+    return lens.limits.model_copy(update={"nadir_model": "ramps"})
+
+
+def _hertz(lens: Lens, deviation: Any) -> Any:
+    return lens.limits.nominal_hz + (deviation if lens.market else -deviation)
+
+
+def _verdict(lens: Lens, row: pd.Series) -> str:
+    fast = row["rocof_hz_per_s"] > lens.limits.rocof_limit_hz_per_s * _TOLERANCE
+    far = row["deviation_hz"] > lens.limits.max_deviation_hz * _TOLERANCE
+    if fast == far:
+        return "Past both limits" if fast else "Within the limits"
+    return f"Past the {'RoCoF' if fast else 'zenith' if lens.market else 'nadir'} limit"
+
+
+def _finite(value: float, unit: str) -> str:
+    return f"{value:.2f} {unit}" if np.isfinite(value) else "no inertia left"

@@ -1,0 +1,109 @@
+"""The words, figures and controls that the result pages share."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+import streamlit as st
+
+from ascost.report import markup, text
+from ascost.report.figure import Figure
+from ascost.report.findings import Headline
+from ascost.report.lens import BASES, MARKET_LABELS, Lens
+from ascost.ui import page
+from ascost.ui.charts import show_figure
+
+_STYLE = f"<style>{Path(__file__).with_suffix('.css').read_text(encoding='utf-8')}</style>"
+
+
+def begin(title: str, choose_market: bool = True) -> Lens:
+    """Title the page and wait for its result. With two markets, the reader chooses one."""
+    st.html(_STYLE)
+    st.title(title, anchor=False)
+    view = page.view()
+    markets = {market: MARKET_LABELS[market] for market in view.result.markets}
+    market = choice("Market", markets, "market") if choose_market and len(markets) > 1 else ""
+    return Lens(view.result, view.baseline, market)
+
+
+def lead(*sentences: str) -> None:
+    """The page's answer, in large type."""
+    st.html(markup.tag("p", " ".join(filter(None, sentences)), "result-lead"))
+
+
+def say(*paragraphs: str) -> None:
+    """Plain paragraphs. Empty ones are left out."""
+    if shown := [markup.tag("p", words, "result-words") for words in paragraphs if words]:
+        st.html("".join(shown))
+
+
+def aside(*sentences: str) -> None:
+    """Small print."""
+    st.caption(page.plain(" ".join(sentences)))
+
+
+def headlines(figures: Iterable[Headline]) -> None:
+    """A row of large figures. A rise is neither good nor bad, so changes have no colour."""
+    with st.container(horizontal=True):
+        for figure in figures:
+            st.metric(
+                page.plain(figure.label),
+                page.plain(figure.value),
+                page.plain(figure.change) or None,
+                delta_color="off",
+                delta_arrow="off",
+                delta_description="against baseline" if figure.change else None,
+                help=figure.help,
+                width=170,
+            )
+
+
+def draw(lens: Lens, figure: Figure) -> None:
+    """A figure whose image says which scenario it shows."""
+    show_figure(figure, lens.market + figure.name, lens.source)
+
+
+def table(frame: pd.DataFrame) -> None:
+    """A table of text."""
+    if not frame.empty:
+        st.html(markup.table(frame))
+
+
+def choice(label: str, options: Mapping[str, str], key: str, default: str | None = None) -> str:
+    """One of a few options, remembered from page to page."""
+    return st.segmented_control(
+        label,
+        list(options),
+        default=default or next(iter(options)),
+        required=True,
+        format_func=options.__getitem__,
+        key=f"result-{key}",
+        label_visibility="collapsed",
+        persist_state="session",
+    )
+
+
+def basis() -> str:
+    """Whether to show totals, or figures per unit or per MWh."""
+    return choice("Show", BASES, "basis")
+
+
+def rule(rules: Sequence[str], default: str, key: str) -> str:
+    """One of the rules."""
+    return choice("Rule", {name: text.RULE_LABELS[name] for name in rules}, key, default)
+
+
+def hour(lens: Lens, default: int, key: str) -> int:
+    """A position in the horizon. It stays put while levers move, unless they change the hours."""
+    times = lens.hourly("time")
+    if len(times) == 1:
+        return 0
+    labels = [text.hour_label(time) for time in times]
+    return st.select_slider(
+        "Hour (UTC)",
+        range(len(times)),
+        default,
+        format_func=labels.__getitem__,
+        key=f"result-{key}-{lens.market}{times[0]:%Y%m%d%H}-{len(times)}",
+        persist_state="session",
+    )
