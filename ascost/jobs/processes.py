@@ -102,7 +102,7 @@ class ProcessWorker:
         timer.daemon = True
         timer.start()
         try:
-            pickle.dump(task, tasks)
+            tasks.write(pickle.dumps(task))
             tasks.flush()
             return pickle.load(replies)
         except (EOFError, OSError, pickle.UnpicklingError):

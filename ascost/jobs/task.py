@@ -53,6 +53,10 @@ class Task:
     exact: bool = False
     time_limit_s: float = EXACT_TIME_LIMIT_S
 
+    def __post_init__(self) -> None:
+        # Blocks share their profiles, which must not gain this cached value while being pickled.
+        _ = self.block.profiles.digest
+
     @cached_property
     def key(self) -> str:
         """The same for all blocks that have the same result."""

@@ -1,5 +1,6 @@
 """Real worker processes, and what happens when they or their parent die."""
 
+import pickle
 import subprocess
 import sys
 from contextlib import closing
@@ -69,6 +70,13 @@ def test_many_scenarios_give_their_own_outcomes_and_leave_no_process():
         assert outcomes[index].scenario is scenarios[index]
         assert_same(outcomes[index], study.run(scenarios[index]))
     assert workers_of() == before
+
+
+def test_reading_a_result_changes_nothing_that_another_thread_may_be_sending():
+    task = Task(small())
+    sent = pickle.dumps(task)
+    assert study.run(task.block).summary["bill"] > 0
+    assert pickle.dumps(task) == sent
 
 
 def test_no_workers_is_bad_input():
