@@ -1,0 +1,112 @@
+"""A long horizon: the years that a scenario's profiles hold, and a result month by month."""
+
+from collections.abc import Sequence
+from itertools import count, pairwise, takewhile
+
+import altair as alt
+import pandas as pd
+
+from ascost.columns import RULES
+from ascost.inputs.limits import size_limits
+from ascost.inputs.profiles import HOUR
+from ascost.inputs.scenario import Scenario
+from ascost.report import marks, text
+from ascost.report.figure import Figure
+from ascost.report.lens import Lens
+from ascost.result import Result
+
+
+def spans(scenario: Scenario) -> list[range]:
+    """All the profiles' hours, cut into years, or shorter spans, where they are past the limit."""
+    start, hours, most = scenario.profiles.start, len(scenario.profiles), size_limits().hours
+    if hours <= most:
+        return [range(hours)]
+    ends = ((pd.Timestamp(start) + pd.DateOffset(years=n) - start) // HOUR for n in count())
+    years = pairwise([*takewhile(lambda end: end < hours, ends), hours])
+    return [
+        range(at, min(at + most, end)) for first, end in years for at in range(first, end, most)
+    ]
+
+
+def over_span(scenario: Scenario, span: range) -> Scenario:
+    """The scenario with a span as its horizon, whichever week it had."""
+    start = scenario.profiles.start + span.start * HOUR
+    return scenario.with_changes({"start": start, "hours": len(span)})
+
+
+def span_label(scenario: Scenario, span: range) -> str:
+    """A span's first and last day, and its length."""
+    first, last = (scenario.profiles.start + hour * HOUR for hour in (span[0], span[-1]))
+    days = " to ".join(f"{time.day} {time:%b %Y}" for time in (first, last))
+    return f"{days} ({text.counted(len(span), 'hour')})"
+
+
+def charges_by_group(result: Result) -> pd.DataFrame:
+    """A row for each fleet row: its output, and its charge under every rule."""
+    output = result.groups.groupby("group", sort=False)["output_mw"].sum().rename("output_mwh")
+    return pd.concat([output, result.payments], axis=1).reset_index()
+
+
+def charges_by_month(result: Result) -> pd.DataFrame:
+    """The same for each month, in UTC."""
+    columns = ["output_mw", *(market + rule for market in result.markets for rule in RULES)]
+    months = _months(result).repeat(len(result.fleet)).set_axis(result.groups.index)
+    totals = result.groups.groupby([months, "group"], sort=False)[columns].sum()
+    return totals.rename(columns={"output_mw": "output_mwh"}).reset_index()
+
+
+def group_table(lens: Lens, rules: Sequence[str]) -> pd.DataFrame:
+    """Each technology's charge and share of the bill under each rule, in words."""
+    paid = lens.totals(lens.result.payments[[lens.market + rule for rule in rules]])
+    paid = paid.set_axis([text.RULE_LABELS[rule] for rule in rules], axis=1)
+    paid = paid[paid.any(axis=1)].sort_values(list(paid.columns)[::-1], ascending=False)
+    return paid.map(lambda x: f"{lens.money(x)} ({text.percent(x / (lens.bill or 1.0))})")
+
+
+def month_table(lens: Lens, rules: Sequence[str]) -> pd.DataFrame:
+    """Each month's bill, cross-subsidies and unserved demand, in words, and their totals."""
+    columns = {"Hours": pd.Series(1, lens.result.hours.index), "Bill": lens.hourly("bill")}
+    for rule in rules:
+        if (subsidy := lens.hourly(f"cross_subsidy_{rule}")).any():
+            columns[f"Cross-subsidy, {text.RULE_LABELS[rule]}"] = subsidy
+    columns["Unserved (MWh)"] = lens.hourly("unserved_mw")
+    totals = pd.DataFrame(columns).groupby(_months(lens.result), sort=False).sum()
+    totals = totals.set_axis(_month_names(totals.index))
+    totals.loc["In all"] = totals.sum()
+    counts = ("Hours", "Unserved (MWh)")
+    return totals.apply(lambda part: part.map(text.number if part.name in counts else lens.money))
+
+
+def month_figure(lens: Lens, rule: str) -> Figure:
+    """Each month's bill, split by who pays it."""
+    paid = lens.folded(lens.grid(rule)).groupby(_months(lens.result).to_numpy(), sort=False).sum()
+    paid = paid.loc[:, paid.any()].set_axis(_month_names(paid.index)).rename_axis("month")
+    data = paid.stack().rename("charge").reset_index()  # type: ignore[call-overload]
+    scale = lens.palette.scale(paid.columns)
+    chart = (
+        alt.Chart(height=24 * len(paid) + 140)
+        .mark_bar()
+        .transform_window(position="row_number()")
+        .encode(
+            x=alt.X("charge:Q", axis=marks.money_axis("Charge", lens.currency)),
+            y=alt.Y("month:N", sort=None, axis=marks.name_axis()),
+            color=alt.Color("group:N", scale=scale, legend=marks.LEGEND),
+            order="position:Q",
+        )
+    )
+    tips = {
+        "Month": marks.as_text("month"),
+        "Group": marks.as_text("group"),
+        "Charge": marks.as_money("charge", lens.currency),
+    }
+    title = f"Month by month under {text.RULE_PHRASES[rule]}"
+    note = "Every rule collects the same bill, so only the split of a bar changes with the rule."
+    return Figure(title, marks.with_tooltip(chart, tips), data, note)
+
+
+def _months(result: Result) -> pd.Series:
+    return result.hours["time"].dt.strftime("%Y-%m").rename("month")
+
+
+def _month_names(months: pd.Index) -> pd.Index:
+    return pd.to_datetime(months, format="%Y-%m").strftime("%b %Y")

@@ -1,0 +1,110 @@
+"""The last step of the Your data page: the problems or the preview, and the way on."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import streamlit as st
+
+from ascost.inputs.files import scenario_zip
+from ascost.inputs.scenario import Scenario
+from ascost.report import preview, text
+from ascost.ui import page
+from ascost.ui.charts import show_figure
+from ascost.ui.comparing import show_table
+from ascost.ui.own_data import fleet_table
+from ascost.ui.own_data.entries import Entries, Review
+from ascost.ui.own_data.uploads import without_flags
+from ascost.ui.text import bullets, plain
+
+_MOST_LISTED = 60
+_MOST_MISSING = 5
+_MOST_PROFILES = 12
+
+
+def show_status(review: Review) -> None:
+    """One line at the top of the page, since the list is at its foot."""
+    if review.problems:
+        count = text.counted(len(review.problems), "problem")
+        st.markdown(f":orange-badge[:material/error: {count}] [See the list](#check)")
+    else:
+        st.markdown(":blue-badge[:material/check: Ready] [Check it and study it](#check)")
+
+
+def show_review(entries: Entries, review: Review) -> None:
+    """All the problems, with ways to mend a missing profile; or else what was understood."""
+    if review.problems:
+        title = (
+            f"{text.counted(len(review.problems), 'problem')} to mend. Nothing you entered is lost"
+        )
+        st.error(_listed(review.problems), title=title, icon=":material/error:")
+        for profile in list(review.missing)[:_MOST_MISSING]:
+            _offer_remedies(entries, review, profile)
+    if review.scenario is not None:
+        st.markdown(bullets(preview.summary(review.scenario)))
+        for caution in preview.cautions(review.scenario):
+            st.warning(plain(caution), icon=":material/warning:")
+    if review.notes:
+        st.info(_listed(review.notes), title="How the files were read", icon=":material/info:")
+
+
+def show_buttons(scenario: Scenario | None) -> None:
+    """Study the scenario, or save it."""
+    # Not a callback, which would hold the scenario from before an edit sent with the click.
+    if st.button("Study this system", type="primary", disabled=scenario is None) and scenario:
+        page.load(scenario)
+        st.switch_page("pages/overview.py")
+    if scenario is not None:
+        st.download_button(
+            "Save it as a zip",
+            partial(scenario_zip, scenario),
+            "ascost-scenario.zip",
+            "application/zip",
+            on_click="ignore",
+            icon=":material/folder_zip:",
+        )
+
+
+def show_preview(scenario: Scenario) -> None:
+    """The fleet and the profiles as they were understood."""
+    source = "Synthetic weather and demand" * scenario.is_synthetic
+    left, right = st.columns(2, gap="medium")
+    with left:
+        show_figure(preview.capacity_figure(scenario))
+    with right:
+        show_figure(preview.demand_figure(scenario), source=source)
+    if len(table := preview.profiles_table(scenario)):
+        st.markdown("**Capacity factors**")
+        show_table(table.head(_MOST_PROFILES))
+        if (more := len(table) - _MOST_PROFILES) > 0:
+            st.caption(f"And {text.counted(more, 'other profile')}.")
+
+
+def _offer_remedies(entries: Entries, review: Review, profile: str) -> None:
+    rows = review.missing[profile]
+    named = fleet_table.rows_of(entries.table)
+    groups = text.listed([named[row].get("name", f"row {row}") for row in rows])
+    how = (
+        "NESO publishes no offshore wind series. Download one for the same dates from "
+        "Renewables.ninja (a point at sea, or the country's file), add it in step 2"
+        if entries.has_neso and "offshore" in profile.lower()
+        else "Add a file that has it in step 2, or find its series there"
+    )
+    with st.container(border=True):
+        st.markdown(
+            f"**{plain(profile)} is missing.** {plain(f'{how}, and use it as {profile}. Or:')}"
+        )
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            if st.button(plain(f"Leave out {groups}"), f"leave-{profile}"):
+                entries.table = fleet_table.with_cells(entries.table, rows, "count", 0.0)
+                st.rerun()
+            offered = list(review.profiles.factors) if review.profiles else []
+            label, key = plain(f"Let {groups} follow"), f"follow-{profile}"
+            if offered and (other := st.selectbox(label, offered, None, key=key, width=260)):
+                entries.table = fleet_table.with_cells(entries.table, rows, "profile", other)
+                del st.session_state[key]
+                st.rerun()
+
+
+def _listed(lines: Sequence[object]) -> str:
+    more = [f"and {len(lines) - _MOST_LISTED:,} more"] * (len(lines) > _MOST_LISTED)
+    return bullets([*map(without_flags, lines[:_MOST_LISTED]), *more])

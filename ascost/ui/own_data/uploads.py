@@ -1,0 +1,84 @@
+"""Uploaded files, held in one visitor's memory and read again only when something changes."""
+
+import re
+import uuid
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from ascost.errors import InputError
+from ascost.inputs.importers import Choice, Download, import_profiles, recognise, series_table
+from ascost.inputs.profiles import Profiles
+from ascost.inputs.tables import Reading, ReadOptions, Source, read_profiles
+from ascost.inputs.tables.profiles import DEMAND
+
+T = TypeVar("T")
+
+_FLAG = re.compile(r" \(--[a-z-]+\)")
+
+
+def without_flags(sentence: object) -> str:
+    """A reader's message, less the command line's names for its options.
+
+    >>> without_flags("Choose the date order (--date-order).")
+    'Choose the date order.'
+    """
+    return _FLAG.sub("", str(sentence))
+
+
+class Memo(Generic[T]):
+    """The outcome of the last call, which is reused while the arguments stay equal."""
+
+    def __init__(self) -> None:
+        self._last: tuple[tuple[Any, ...], T | InputError] | None = None
+
+    def __call__(self, function: Callable[..., T], *arguments: Any) -> T | InputError:
+        if self._last is None or self._last[0] != arguments:
+            try:
+                self._last = (arguments, function(*arguments))
+            except InputError as error:
+                self._last = (arguments, InputError(error.problems))  # less its traceback's tables
+        return self._last[1]
+
+
+@dataclass(eq=False)
+class Upload:
+    """A file, how to read it, and the profiles that its visitor says that its series are."""
+
+    source: Source
+    options: ReadOptions = field(default_factory=ReadOptions)
+    names: dict[str, str] = field(default_factory=dict)
+    key: str = field(default_factory=lambda: uuid.uuid4().hex)
+    _recognised: Memo[Download] = field(default_factory=Memo)
+
+    def download(self) -> Download | None:
+        """Its format and series, if it is a table of times in a known format."""
+        found = self._recognised(recognise, self.source, self.options)
+        return None if isinstance(found, InputError) else found
+
+    def choice(self) -> Choice:
+        """The file to import, with only the names that differ from its format's own."""
+        offered = found.series if (found := self.download()) else {}
+        names = {s: name for s, name in self.names.items() if offered.get(s, name) != name}
+        return Choice(self.source, names, self.options)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is a profiles file as it stands, and no public download."""
+        found = self.download()
+        return bool(found and found.format == series_table.TITLE and not self.choice().names)
+
+
+def read_uploads(choices: Sequence[Choice], wanted: Sequence[str] | None) -> Reading[Profiles]:
+    """Join downloads or, given the profiles `wanted`, read one file as `ascost run` does."""
+    if wanted is not None:
+        return read_profiles(choices[0].source, choices[0].options, wanted)
+    joined = import_profiles(choices)
+    series = {str(name): column.to_numpy() for name, column in joined.value.items()}
+    if DEMAND not in series:
+        raise InputError(
+            f"No file gives demand. Add one that does, or say which series is {DEMAND}."
+        )
+    del series["time"]
+    profiles = Profiles(joined.value["time"].iloc[0], series.pop(DEMAND), series)
+    return Reading(profiles, joined.notes)

@@ -1,0 +1,70 @@
+"""A year's result: its headlines, the choice of rules and its downloads."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from ascost.columns import PAPER_RULES, RULES
+from ascost.inputs.files import scenario_zip
+from ascost.inputs.tables import csv_bytes
+from ascost.report import annual, findings, text
+from ascost.report.lens import MARKET_LABELS, Lens
+from ascost.result import Result
+from ascost.ui import notices
+from ascost.ui.text import plain
+
+
+def show_summary(result: Result) -> Lens:
+    """The caveats and the headlines. Gives the market that the reader chose."""
+    notices.show_caveats(result, None)
+    market = ""
+    if len(result.markets) > 1:
+        market = _choose("Which bill", {m: MARKET_LABELS[m] for m in result.markets}, "year-market")
+    with st.container(horizontal=True):
+        for headline in findings.headlines(result, market=market):
+            st.metric(plain(headline.label), plain(headline.value), help=plain(headline.help))
+    st.markdown(plain(" ".join(findings.findings(result, market))))
+    return Lens(result, market=market)
+
+
+def choose_rules() -> tuple[str, ...]:
+    """The paper's three rules, or all."""
+    label = "Add the rules in use today"
+    return RULES if st.toggle(label, key="year-all-rules", persist_state="session") else PAPER_RULES
+
+
+def choose_rule(rules: tuple[str, ...]) -> str:
+    """One of the rules, and at first the nucleolus."""
+    labels = {rule: text.RULE_LABELS[rule] for rule in rules}
+    return _choose("Sharing rule", labels, f"year-rule-{len(rules)}", "nucleolus")
+
+
+def show_downloads(result: Result) -> None:
+    """The year's own files, each built on a click. The sidebar's are of its week."""
+    files: dict[str, tuple[str, Callable[[], bytes]]] = {
+        "By technology (CSV)": ("groups.csv", lambda: csv_bytes(annual.charges_by_group(result))),
+        "By month (CSV)": ("months.csv", lambda: csv_bytes(annual.charges_by_month(result))),
+        "Every hour (CSV)": ("hours.csv", lambda: csv_bytes(result.hours)),
+        "The year's scenario (zip)": ("scenario.zip", lambda: scenario_zip(result.scenario)),
+    }
+    prefix = "ascost-synthetic-year" if result.scenario.is_synthetic else "ascost-year"
+    with st.container(horizontal=True):
+        for label, (name, build) in files.items():
+            icon = ":material/download:"
+            st.download_button(label, build, f"{prefix}-{name}", on_click="ignore", icon=icon)
+    st.caption(
+        "The sidebar's downloads are of its own week. For every hour of every group, or for a "
+        "workbook of the year, give this zip to `ascost run`."
+    )
+
+
+def _choose(label: str, options: dict[str, str], key: str, first: str = "") -> str:
+    words = st.segmented_control(
+        label,
+        list(options.values()),
+        default=options[first],
+        required=True,
+        key=key,
+        persist_state="session",
+    )
+    return next(option for option, shown in options.items() if shown == words)

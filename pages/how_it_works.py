@@ -1,0 +1,40 @@
+"""The three rules on a small game, the study's steps, its words and its limits."""
+
+import streamlit as st
+
+from ascost.report.game import layers_figure
+from ascost.report.glossary import GLOSSARY, STEPS
+from ascost.report.omissions import OMISSIONS
+from ascost.ui import page, teaching
+from ascost.ui.charts import show_figure
+from ascost.ui.comparing import show_table
+
+page.guard()
+st.title("How it works")
+teaching.show_terms(STEPS, "1.")
+
+st.subheader("Try the rules on one hour")
+st.markdown(
+    "Each row is a group of equal units, with what securing the loss of one would cost. "
+    "Double-click a cell to change it, or add a row. The figures are made up."
+)
+left, right = st.columns(2, gap="medium")
+with left:
+    game = teaching.edit_game(page.loaded().currency)
+if game is not None:
+    with right:
+        st.markdown(f"**What one unit pays** of the bill of {page.plain(game.money(game.bill))}")
+        show_table(game.charges())
+    show_figure(layers_figure(game))
+    st.subheader("Is each rule fair here?")
+    teaching.show_verdicts(game)
+    st.caption(
+        "A test that holds in one game may fail in another. Only the nucleolus passes all three in "
+        "every game. When a unit leaves, any set of the others may still cover it and keep its "
+        "payment, if that is cheaper for them."
+    )
+
+st.subheader("What the model leaves out")
+teaching.show_terms(OMISSIONS)
+st.subheader("Glossary")
+teaching.show_terms(GLOSSARY.items())

@@ -1,0 +1,35 @@
+"""A visitor's own fleet, profiles and settings."""
+
+import streamlit as st
+
+from ascost.ui import page
+from ascost.ui.own_data import checking, form
+
+page.guard()
+st.title("Your data")
+st.markdown(
+    "Study your own grid, or give the GB fleet real demand and weather. No other visitor sees your "
+    "files. **A link does not carry uploaded data**, and a reload forgets it: save the zip in "
+    "step 4 to keep or share your system."
+)
+entries = form.visitor_entries()
+status = st.container(horizontal=True, vertical_alignment="center")
+form.show_start(entries)
+
+st.subheader("1. The fleet")
+form.show_fleet(entries)
+st.subheader("2. Demand and weather")
+form.show_profiles(entries)
+st.subheader("3. The system")
+form.show_settings(entries)
+
+st.subheader("4. Check it, and study it", anchor="check")
+review = entries.review()
+with status:
+    checking.show_status(review)
+    form.show_ways_back(entries)
+checking.show_review(entries, review)
+with st.container(horizontal=True):
+    checking.show_buttons(review.scenario)
+if review.scenario is not None:
+    checking.show_preview(review.scenario)
