@@ -4,7 +4,7 @@ import streamlit as st
 
 from ascost.columns import PAPER_RULES, RULES
 from ascost.report import findings, text
-from ascost.report.views import payments, subsidy
+from ascost.report.views import one_hour, payments, subsidy
 from ascost.ui import page, results
 
 page.guard()
@@ -15,7 +15,7 @@ with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
     today = st.toggle("Add the rules in use today", key="result-today", persist_state="session")
 rules = RULES if today else PAPER_RULES
 results.draw(lens, payments.by_rule(lens, rules, basis))
-results.aside(*(f"{text.RULE_LABELS[rule]}. {text.RULE_NOTES[rule]}" for rule in rules))
+results.aside(*(f"{text.RULE_LABELS[rule]}: {text.RULE_NOTES[rule]}" for rule in rules))
 
 st.subheader("Who overpays?", anchor=False)
 rule = findings.SIMPLE_RULE
@@ -26,10 +26,10 @@ results.draw(lens, subsidy.by_group(lens, rule))
 results.draw(lens, subsidy.by_hour(lens, rule))
 
 st.subheader("Look inside one hour", anchor=False)
-hour = results.hour(lens, subsidy.worst_hour(lens, rule), "game")
-results.say(subsidy.the_coalition(lens, hour, rule))
-results.draw(lens, subsidy.coalition(lens, hour, rule))
-results.draw(lens, subsidy.runway(lens, hour))
+hour = results.hour(lens, one_hour.worst(lens, rule), "game")
+results.say(one_hour.the_coalition(lens, hour, rule))
+results.draw(lens, one_hour.coalition(lens, hour, rule))
+results.draw(lens, one_hour.runway(lens, hour))
 
 st.subheader("Beside the rules in use today", anchor=False)
 results.table(payments.scorecard(lens))

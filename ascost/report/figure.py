@@ -1,42 +1,49 @@
 """A chart with its title and its data, ready for a page, an image or a CSV file."""
 
+import json
 import re
 import textwrap
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache, wraps
+from typing import Any, ParamSpec
 
 import altair as alt
 import pandas as pd
 
 from ascost.inputs.tables import csv_bytes
+from ascost.report.colours import INK
+
+Spec = dict[str, Any]
+Arguments = ParamSpec("Arguments")
 
 NOTHING = "There is nothing to draw: every value is zero."
 
-_IMAGE_WIDTH = 720
-_IMAGE_STYLE: dict[str, Any] = {
-    "font": "Liberation Sans, Arial, sans-serif",
-    "view": {"stroke": None},
-    "axis": {"gridColor": "#e6e8eb", "domain": False, "ticks": False, "labelPadding": 6},
-    "title": {"anchor": "start", "fontSize": 15, "subtitleColor": "#555", "offset": 12},
-}
-_STYLE: dict[str, dict[str, Any]] = {
-    "axis": {"labelFontSize": 13, "titleFontSize": 13, "titleFontWeight": "normal"},
-    "legend": {"labelFontSize": 13, "titleFontSize": 13},
+_WORDS = {"labelFontSize": 13, "titleFontSize": 13, "labelColor": INK, "titleColor": INK}
+_STYLE: Spec = {
+    "axis": _WORDS | {"titleFontWeight": "normal", "labelPadding": 6, "titlePadding": 8},
+    "axisX": {"labelPadding": 6, "titlePadding": 8},
+    "axisY": {"labelPadding": 6, "titlePadding": 8},
+    "legend": _WORDS | {"offset": 8, "padding": 0, "rowPadding": 3},
     "text": {"fontSize": 13},
+}
+_IMAGE_STYLE: Spec = {
+    "view": {"stroke": None, "continuousWidth": 720, "discreteWidth": 720},
+    "axis": {"gridColor": "#e6e8eb", "domain": False, "ticks": False},
+    "title": {"anchor": "start", "fontSize": 15, "subtitleColor": "#555", "offset": 12},
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """`chart` is built with no data of its own, as `alt.Chart()`, and is drawn on `data`.
+    """`chart` has no data of its own, and is drawn on `data`. It may come from a `template`.
 
     `title` and `note` are plain text. Users' names go in the cells of `data`, never in its
     column names, which Vega would parse.
     """
 
     title: str
-    chart: alt.TopLevelMixin
+    chart: alt.TopLevelMixin | Spec
     data: pd.DataFrame
     note: str = ""
 
@@ -46,18 +53,15 @@ class Figure:
         return "-".join(re.findall(r"[a-z0-9]+", self.title.lower()))[:60] or "chart"
 
     @cached_property
-    def spec(self) -> dict[str, Any]:
-        """Vega-Lite without the data. Checking it against the schema is slow, and left to tests."""
-        spec = self.chart.to_dict(validate=False, context={"top_level": False})
-        if "data-" in str(spec.get("data", {}).get("name")):
-            raise ValueError("build the chart as alt.Chart(): the figure holds its data")
-        return _without_empty_data(spec) | {"config": _STYLE | spec.get("config", {})}
+    def spec(self) -> Spec:
+        """Vega-Lite without the data."""
+        return self.chart if isinstance(self.chart, dict) else _spec(self.chart)
 
     @cached_property
     def values(self) -> pd.DataFrame:
         """The data as drawn. Times are milliseconds since 1970, which no time zone can shift."""
-        times = self.data.select_dtypes(["datetimetz", "datetime"])
-        since = {str(name): times[name].dt.as_unit("ms").astype("int64") * 1.0 for name in times}
+        times = (name for name, dtype in self.data.dtypes.items() if dtype.kind == "M")
+        since = {str(t): self.data[t].dt.as_unit("ms").astype("int64") * 1.0 for t in times}
         return self.data.assign(**since).reset_index(drop=True)
 
     def csv(self) -> bytes:
@@ -78,20 +82,63 @@ class Figure:
         spec = self.image_spec() | {"title": {"text": self.title, "subtitle": lines}}
         return vl_convert.vegalite_to_png(spec, scale=2, allowed_base_urls=[])
 
-    def image_spec(self) -> dict[str, Any]:
+    def image_spec(self) -> Spec:
         """Vega-Lite that stands alone: with its data, a width and a light theme."""
         values = self.values.astype(object)
-        rows = values.where(values.notna(), None).to_dict("records")
-        config = {key: dict(value) for key, value in self.spec["config"].items()}
-        for key, style in _IMAGE_STYLE.items():
-            config[key] = style | config.get(key, {}) if isinstance(style, dict) else style
-        config["view"] |= {"continuousWidth": _IMAGE_WIDTH, "discreteWidth": _IMAGE_WIDTH}
-        return self.spec | {"data": {"values": rows}, "config": config, "padding": 10}
+        data = {"values": values.where(values.notna(), None).to_dict("records")}
+        own = self.spec["config"]
+        config = own | {key: style | own.get(key, {}) for key, style in _IMAGE_STYLE.items()}
+        config |= {"font": "Liberation Sans, Arial, sans-serif", "aria": False}
+        return _still(self.spec) | {"data": data, "config": config, "padding": 10}
 
 
-def _without_empty_data(spec: dict[str, Any]) -> dict[str, Any]:
+class _Keyed(dict[Any, Any]):
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(tuple(self.items()))
+
+
+def template(build: Callable[Arguments, alt.TopLevelMixin]) -> Callable[Arguments, Spec]:
+    """Remembers the Vega-Lite of a function that builds a chart from small arguments.
+
+    Altair takes longer to build a chart than pandas takes to fill it, and a lever seldom changes
+    more than the data.
+    """
+    call: Callable[..., alt.TopLevelMixin] = build
+
+    @lru_cache(maxsize=128)
+    def written(*args: Any, **keys: Any) -> str:
+        return json.dumps(_spec(call(*args, **keys)))
+
+    @wraps(build)
+    def remembered(*args: Arguments.args, **keys: Arguments.kwargs) -> Spec:
+        return json.loads(written(*(_Keyed(a) if isinstance(a, dict) else a for a in args), **keys))
+
+    return remembered
+
+
+def _spec(chart: alt.TopLevelMixin) -> Spec:
+    """Checking against the schema is slow, and is left to the tests."""
+    spec = chart.to_dict(validate=False, context={"top_level": False})
+    if "data-" in str(spec.get("data", {}).get("name")):
+        raise ValueError("build the chart as alt.Chart(): the figure holds its data")
+    return _without_empty_data(spec) | {"config": _STYLE | spec.get("config", {})}
+
+
+def _without_empty_data(spec: Spec) -> Spec:
     """Altair gives a chart with no data an empty table, which would hide the figure's."""
     spec = {key: part for key, part in spec.items() if key != "data" or part != {"name": "empty"}}
     for key in {"layer", "vconcat", "hconcat"} & set(spec):
         spec[key] = [_without_empty_data(part) for part in spec[key]]
     return spec
+
+
+def _still(spec: Spec) -> Spec:
+    """Without the invisible layers that are there only to catch the pointer."""
+    for key in {"layer", "vconcat"} & set(spec):
+        seen = (part for part in spec[key] if _mark(part).get("opacity") != 0)
+        spec = spec | {key: [_still(part) for part in seen]}
+    return spec
+
+
+def _mark(spec: Spec) -> Spec:
+    return mark if isinstance(mark := spec.get("mark"), dict) else {}

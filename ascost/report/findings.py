@@ -61,7 +61,7 @@ def headlines(result: Result, baseline: Result | None = None, market: str = "") 
         Headline(
             "Cross-subsidy",
             lens.money(now["subsidy"]),
-            "What smaller units pay under the simple proportional rule, above their cost alone.",
+            "What units pay under the simple proportional rule above their cost on their own.",
             change("subsidy"),
         ),
     ]
@@ -109,7 +109,7 @@ def the_subsidy(lens: Lens, rule: str) -> str:
     phrase = "the simple proportional rule" if rule == SIMPLE_RULE else text.RULE_PHRASES[rule]
     if amount < PENNY:
         return f"Under {phrase}, no set of units pays more than it would alone."
-    opening = f"Under {phrase}, smaller units pay {lens.money(amount)} more than they would alone."
+    opening = f"Under {phrase}, some units pay {lens.money(amount)} more than they would alone."
     net = lens.grid(f"overcharge_{rule}").sum()
     if net.max() < PENNY or net.min() > -PENNY:
         return opening
@@ -175,7 +175,7 @@ def the_gap(result: Result) -> str:
     stopped = " The solver's time limit stopped it, so it may not repeat."
     return (
         f"The schedule costs {text.money(summary['cost'], summary['currency'])} at the offers, "
-        f"at most {text.percent(summary['gap'], 2).lstrip('<')} of which a better one could save."
+        f"which is within {text.percent(summary['gap'], 2).lstrip('<')} of the least possible."
         f"{stopped if summary['time_limit_reached'] else ''}"
     )
 

@@ -1,16 +1,19 @@
 """Axes, legends and tooltips, so that every chart shows time and money in the same way."""
 
 import json
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import altair as alt
 
 from ascost.report import text
+from ascost.report.colours import colour_scale, ink_on
 
 Chart = TypeVar("Chart", alt.Chart, alt.LayerChart)
 
 LEGEND: dict[str, Any] = {
-    "title": None,
+    "title": "",
     "orient": "top",
     "labelLimit": 150,
     "symbolOpacity": 1,
@@ -20,6 +23,42 @@ _TIME_LABEL = (
     "utchours(datum.value) || utcminutes(datum.value) ? utcFormat(datum.value, '%H:%M')"
     " : utcFormat(datum.value, '%-d %b')"
 )
+
+
+@dataclass(frozen=True)
+class Measure:
+    """What a chart's lengths stand for: money, or money per `unit`, or else a quantity of it."""
+
+    title: str
+    currency: str = ""
+    unit: str = ""
+
+    def axis(self) -> dict[str, Any]:
+        """Its axis."""
+        if self.currency:
+            return money_axis(self.title, self.currency, self.unit)
+        return number_axis(f"{self.title} ({self.unit})")
+
+    def shown(self, value: str) -> str:
+        """A Vega expression that writes one of its values."""
+        if self.currency:
+            return text.money_expr(self.currency, value)
+        return f"format({value}, abs({value}) < 10 ? ',.2~f' : ',.0f') + ' {self.unit}'"
+
+
+def colour(field: str, colours: dict[str, str], listed: Iterable[str] | None = None) -> alt.Color:
+    """Colour by a field, with a legend that wraps. It lists all the labels, or those given."""
+    labels = list(colours if listed is None else listed)
+    lengths = sorted(min(len(label), 24) for label in labels)[len(labels) // 2 :]
+    entry_px = 28 + 6.2 * sum(lengths) / max(len(lengths), 1)
+    columns = {"expr": f"max(1, floor(width / {entry_px:.0f}))"}
+    legend = LEGEND | {"values": labels, "columns": columns, "symbolType": "square"}
+    return alt.Color(f"{field}:N", scale=colour_scale(colours), legend=legend if labels else None)
+
+
+def ink(field: str, colours: dict[str, str]) -> alt.Color:
+    """Black or white for words on each colour. Its chart must keep its colour scales apart."""
+    return colour(field, {label: ink_on(shade) for label, shade in colours.items()}, ())
 
 
 def time_x(field: str = "time", titled: bool = True) -> alt.X:
@@ -76,8 +115,6 @@ def as_number(field: str, unit: str = "", number_format: str = ",.0f") -> str:
 
 def with_tooltip(chart: Chart, lines: dict[str, str]) -> Chart:
     """The chart with a tooltip. `lines` has each line's label, in our words, and its `as_` form."""
-    fields = {f"tip{position}": label for position, label in enumerate(lines)}
-    tips = [{"field": field, "type": "nominal", "title": label} for field, label in fields.items()]
-    return chart.transform_calculate(**{f: lines[label] for f, label in fields.items()}).encode(
-        tooltip=tips
-    )
+    fields: dict[str, Any] = {f"tip{place}": line for place, line in enumerate(lines.values())}
+    tips = [alt.Tooltip(f"{f}:N", title=label) for f, label in zip(fields, lines, strict=True)]
+    return chart.transform_calculate(**fields).encode(tooltip=tips)

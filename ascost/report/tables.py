@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from ascost.columns import OVER, PAPER_RULES, RULES
@@ -34,7 +35,7 @@ def scorecard(result: Result, market: str = "") -> pd.DataFrame:
         for rule in RULES
     }
     served = result.hours["demand_mw"] - result.hours["unserved_mw"]
-    rows[SOCIALISED] = (0.0, _spread(result.hours[f"{market}bill"].to_frame(0), served.to_frame(0)))
+    rows[SOCIALISED] = (0.0, _spread(result.hours[[f"{market}bill"]], served.to_frame()))
     subsidy = pd.Series(result.summary[f"{market}cross_subsidy"])
     paid, spread = (pd.Series({rule: row[i] for rule, row in rows.items()}) for i in (0, 1))
     columns = {
@@ -55,18 +56,20 @@ def largest_unit(result: Result, market: str = "") -> str:
 
 def who_earns(result: Result, rule: str = "nucleolus") -> pd.DataFrame:
     """A row for each group: its revenues, its fuel, its charge under a rule, and what is left."""
-    markets = result.markets
-    parts = {
-        "energy_revenue": ["energy_revenue"],
-        **{f"{s}_revenue": [f"{market}{s}_revenue" for market in markets] for s in SERVICES},
-        "fuel_cost": ["fuel_cost"],
-        "profit": ["profit"],
-        "charge": [market + rule for market in markets],
+
+    def total(name: str, markets: Sequence[str] = ("",)) -> np.ndarray:
+        hourly = np.sum([result.groups[market + name].to_numpy() for market in markets], axis=0)
+        return hourly.reshape(len(result.hours), -1).sum(axis=0)
+
+    columns = {
+        "energy_revenue": total("energy_revenue"),
+        **{f"{name}_revenue": total(f"{name}_revenue", result.markets) for name in SERVICES},
+        "fuel_cost": total("fuel_cost"),
+        "profit": total("profit"),
+        "charge": total(rule, result.markets),
     }
-    columns = [column for part in parts.values() for column in part]
-    totals = result.groups.groupby("group", sort=False)[columns].sum()
-    table = pd.DataFrame({name: totals[part].sum(axis=1) for name, part in parts.items()})
-    return table.assign(net=table["profit"] - table["charge"])
+    net = columns["profit"] - columns["charge"]
+    return pd.DataFrame(columns | {"net": net}, result.fleet.index)
 
 
 def energy_mwh(result: Result, market: str = "") -> pd.Series:
@@ -89,8 +92,10 @@ def by_hour(result: Result, column: str) -> pd.DataFrame:
 
 def _spread(charges: pd.DataFrame, energy: pd.DataFrame) -> float:
     """Hours count by their energy, so that an hour of tiny output cannot swamp the rest."""
-    totals = energy.sum()
-    if not totals.sum():
+    paid, mwh = charges.to_numpy(), energy.to_numpy()
+    totals = mwh.sum(axis=0)
+    if not totals.any():
         return float("nan")
-    deviation = charges / energy.where(energy > 0) - charges.sum() / totals.where(totals > 0)
-    return float((((deviation**2 * energy).sum() * totals) ** 0.5).sum() / totals.sum())
+    mean = paid.sum(axis=0) / np.where(totals > 0, totals, 1.0)
+    deviation = paid / np.where(mwh > 0, mwh, 1.0) - mean
+    return float(np.sqrt((deviation**2 * mwh).sum(axis=0) * totals).sum() / totals.sum())

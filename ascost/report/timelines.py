@@ -6,22 +6,30 @@ import altair as alt
 import pandas as pd
 
 from ascost.report import marks, text
-from ascost.report.bars import Measure
-from ascost.report.colours import INK, SERIES, colour_scale
+from ascost.report.colours import INK, SERIES
+from ascost.report.figure import template
 from ascost.report.lens import Lens
+from ascost.report.marks import Measure
 
 _HOUR_MS = 3_600_000
 
 
 def long_form(lens: Lens, hourly: pd.DataFrame) -> pd.DataFrame:
     """A column for each group as rows of `time`, `group` and `value`, less the idle groups."""
-    steps = lens.in_steps(hourly.loc[:, (hourly.abs() > 1e-6).any()])
+    steps = lens.in_steps(hourly)
+    active = (abs(hourly.to_numpy(float)) > 1e-6).any(axis=0)
     columns = {
-        "time": steps.index.repeat(len(steps.columns)),
-        "group": list(steps.columns) * len(steps),
-        "value": steps.to_numpy(float).ravel(),
+        "time": steps.index.repeat(active.sum()),
+        "group": list(steps.columns[active]) * len(steps),
+        "value": steps.to_numpy(float)[:, active].ravel(),
     }
     return pd.DataFrame(columns)
+
+
+def in_parts(lens: Lens, parts: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Several such tables, told apart by `part`."""
+    frames = [long_form(lens, hourly).assign(part=part) for part, hourly in parts.items()]
+    return pd.concat(frames, ignore_index=True).sort_values("time", kind="stable")
 
 
 def ceiling(lens: Lens, hourly: pd.Series, before: pd.Series | None = None) -> float | None:
@@ -61,63 +69,59 @@ def value_y(measure: Measure, field: str = "value", top: float | None = None) ->
     return alt.Y(f"{field}:Q", axis=measure.axis() | {"minExtent": 48}, scale=scale)
 
 
-def stepped(lens: Lens, chart: alt.Chart, titled: bool = True) -> alt.Chart:
+def stepped(step_h: int, chart: alt.Chart, titled: bool = True) -> alt.Chart:
     """A line or an area that stays level through each step, so that even one hour shows."""
-    ends = f"[datum.time, datum.time + {lens.step_h * _HOUR_MS - 1}]"
+    ends = f"[datum.time, datum.time + {step_h * _HOUR_MS - 1}]"
     flat = chart.transform_calculate(instant=ends).transform_flatten(["instant"])
     return flat.encode(x=marks.time_x("instant", titled))
 
 
-def spanned(lens: Lens, chart: alt.Chart, titled: bool = True) -> alt.Chart:
+def spanned(step_h: int, chart: alt.Chart, titled: bool = True) -> alt.Chart:
     """A rectangle as wide as each step."""
-    ends = {"instant": "datum.time", "until": f"datum.time + {lens.step_h * _HOUR_MS}"}
-    return chart.transform_calculate(**ends).encode(x=marks.time_x("instant", titled), x2="until")
+    ends = chart.transform_calculate(
+        instant="datum.time", until=f"datum.time + {step_h * _HOUR_MS}"
+    )
+    return ends.encode(x=marks.time_x("instant", titled), x2="until")
 
 
 def against_baseline(
-    lens: Lens, field: str, y: alt.Y, tips: dict[str, str], titled: bool = True
-) -> alt.LayerChart:
-    """One field as a line, `baseline_FIELD` dashed, and a tooltip anywhere in each step."""
-    layers = [alt.Chart().mark_line(color=SERIES[0], clip=True).encode(y=y)]
-    if lens.before is not None:
-        dashed = alt.Chart().mark_line(color=INK, strokeDash=[4, 3], strokeWidth=1.2, clip=True)
-        layers.append(dashed.encode(y=f"baseline_{field}:Q"))
-    target = spanned(lens, alt.Chart().mark_rect(opacity=0, clip=True), titled)
-    lines = (stepped(lens, layer, titled) for layer in layers)
-    return alt.LayerChart(
-        layer=[*lines, marks.with_tooltip(target, {"Time": marks.as_time()} | tips)]
-    )
+    step_h: int, y: alt.Y, dashed: str, tips: dict[str, str], titled: bool = True
+) -> list[alt.Chart]:
+    """Layers: a line, the field `dashed` if one is named, and a tooltip anywhere in each step."""
+    drawn = [alt.Chart().mark_line(color=SERIES[0], clip=True).encode(y=y)]
+    if dashed:
+        line = alt.Chart().mark_line(color=INK, strokeDash=[4, 3], strokeWidth=1.2, clip=True)
+        drawn.append(line.encode(y=f"{dashed}:Q"))
+    target = spanned(step_h, alt.Chart().mark_rect(opacity=0, clip=True), titled)
+    tipped = marks.with_tooltip(target, {"Time": marks.as_time()} | tips)
+    return [*(stepped(step_h, layer, titled) for layer in drawn), tipped]
 
 
+@template
 def lines(
-    lens: Lens, data: pd.DataFrame, measure: Measure, top: float | None = None
+    step_h: int, measure: Measure, colours: dict[str, str], top: float | None = None
 ) -> alt.LayerChart:
     """A line for each group."""
-    colour = alt.Color("group:N", scale=lens.palette.scale(data["group"]), legend=marks.LEGEND)
-    drawn = stepped(lens, alt.Chart().mark_line(strokeWidth=2))
-    target = stepped(lens, alt.Chart().mark_circle(size=120, opacity=0))
+    drawn = stepped(step_h, alt.Chart().mark_line().encode(color=marks.colour("group", colours)))
+    target = alt.Chart().mark_circle(size=120, opacity=0).encode(x=marks.time_x("instant"))
+    target = target.transform_calculate(instant=f"datum.time + {step_h * _HOUR_MS / 2}")
     layers = [drawn, marks.with_tooltip(target, _tips(measure))]
-    return alt.LayerChart(layer=layers, height=320).encode(
-        y=value_y(measure, top=top), color=colour
-    )
+    return alt.LayerChart(layer=layers, height=320).encode(y=value_y(measure, top=top))
 
 
 def stack(
-    lens: Lens, measure: Measure, colours: dict[str, str], top: float | None = None
-) -> alt.Chart:
-    """Each step's rows stacked in their order, up if positive and down if not, as far as `top`."""
+    step_h: int, measure: Measure, colours: dict[str, str], top: float | None = None
+) -> alt.LayerChart:
+    """The groups of each `part` stacked in their order, up or down, as far as `top`."""
     y = value_y(measure, "low")
     if top is not None:
         y = y.scale(domain=[-top, top], clamp=True, nice=False)
-    colour = alt.Color("group:N", scale=colour_scale(colours), legend=marks.LEGEND)
-    rects = (
-        alt.Chart()
-        .mark_rect(strokeWidth=0.6)
-        .transform_stack(stack="value", groupby=["time"], as_=["low", "high"])
-        .encode(y=y, y2="high", color=colour)
-        .encode(stroke=alt.Stroke("group:N", scale=colour_scale(colours), legend=None))
-    )
-    return marks.with_tooltip(spanned(lens, rects), _tips(measure))
+    areas = alt.Chart().mark_area(orient="vertical", opacity=1)
+    areas = areas.encode(color=marks.colour("group", colours), detail="part:N")
+    target = spanned(step_h, alt.Chart().mark_rect(opacity=0).transform_filter("datum.value"))
+    layers = [stepped(step_h, areas), marks.with_tooltip(target, _tips(measure))]
+    stacked = alt.LayerChart(layer=layers).encode(y=y, y2="high")
+    return stacked.transform_stack(stack="value", groupby=["time", "part"], as_=["low", "high"])
 
 
 def _tips(measure: Measure) -> dict[str, str]:

@@ -105,7 +105,7 @@ def _write_words(book: Any, name: str, rows: list[tuple[str, Any]]) -> None:
     for row, (label, value) in enumerate(rows):
         sheet.write_string(row, 0, label, heading if value is None else words)
         if isinstance(value, str):
-            sheet.write_string(row, 1, _text(value), words)
+            sheet.write_string(row, 1, value, words)
         elif value is not None and math.isfinite(value):
             sheet.write_number(row, 1, value, amount)
 
@@ -130,7 +130,7 @@ def _write_cell(sheet: Any, row: int, column: int, cell: Any) -> None:
     if isinstance(cell, bool):
         sheet.write_boolean(row, column, cell)
     elif isinstance(cell, str):
-        sheet.write_string(row, column, _text(cell))
+        sheet.write_string(row, column, cell)
     elif isinstance(cell, datetime):
         sheet.write_number(row, column, cell.timestamp() / 86_400 + _EXCEL_1970)
     elif math.isfinite(cell):
@@ -145,8 +145,3 @@ def _format(label: str, values: pd.Series) -> dict[str, str]:
     if values.dtype.kind != "f":
         return {}
     return {"num_format": "#,##0" if values.abs().max() >= 1000 else "#,##0.00#"}
-
-
-def _text(words: str) -> str:
-    """XlsxWriter takes text inside <r> and </r> for its own markup. A trailing space stops it."""
-    return f"{words} " if words.startswith("<r>") and words.endswith("</r>") else words

@@ -37,9 +37,9 @@ def say(*paragraphs: str) -> None:
         st.html("".join(shown))
 
 
-def aside(*sentences: str) -> None:
+def aside(*lines: str) -> None:
     """Small print."""
-    st.caption(page.plain(" ".join(sentences)))
+    st.html("".join(markup.tag("p", line, "result-aside") for line in lines))
 
 
 def headlines(figures: Iterable[Headline]) -> None:

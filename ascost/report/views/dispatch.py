@@ -3,13 +3,13 @@
 import altair as alt
 import pandas as pd
 
-from ascost.report import bars, marks, tables, text, timelines
+from ascost.report import bars, tables, text, timelines
 from ascost.report.colours import INK
-from ascost.report.figure import Figure
+from ascost.report.figure import Figure, template
 from ascost.report.lens import Lens
+from ascost.report.marks import Measure
 
-_CURTAILED, _UNSERVED, _DEMAND = "Curtailed", "Unserved demand", "Demand"
-_CURTAILED_COLOUR, _UNSERVED_COLOUR = "rgba(138, 143, 152, 0.3)", "#ff1f3d"
+_EXTRAS = {"Unserved demand": "#ff1f3d", "Curtailed": "rgba(138, 143, 152, 0.3)"}
 _MW_TO_SHOW_GW = 5000
 
 
@@ -36,42 +36,21 @@ def the_mix(lens: Lens) -> str:
 def stack(lens: Lens) -> Figure:
     """Output by group with curtailment on top, charging below zero, and demand as a line."""
     unit, size = _power_unit(lens)
-    extras = {
-        _own_name(lens, _UNSERVED): lens.hourly("unserved_mw").to_numpy(),
-        _own_name(lens, _CURTAILED): lens.grid("curtailed_mw").sum(axis=1).to_numpy(),
-    }
-    above = pd.concat(
-        [lens.folded(lens.grid("output_mw")), pd.DataFrame(extras, lens.grid("output_mw").index)],
-        axis=1,
-    )
-    demand = _own_name(lens, _DEMAND)
+    unserved, curtailed, demand = (_own_name(lens, name) for name in (*_EXTRAS, "Demand"))
+    supply = lens.folded(lens.grid("output_mw"))
+    supply[unserved] = lens.hourly("unserved_mw").to_numpy()
+    supply[curtailed] = lens.grid("curtailed_mw").sum(axis=1)
     parts = {
-        "supply": above,
-        "charging": -lens.folded(lens.grid("charging_mw")),
-        "demand": lens.hourly("demand_mw").to_frame(demand),
+        "supply": supply / size,
+        "charging": lens.folded(lens.grid("charging_mw")) / -size,
+        "demand": lens.hourly("demand_mw").to_frame(demand) / size,
     }
-    frames = [timelines.long_form(lens, t / size).assign(part=part) for part, t in parts.items()]
-    data = pd.concat(frames, ignore_index=True).assign(unit=unit)
-    data = data[(data["value"] != 0) | (data["part"] == "demand")].sort_values(
-        "time", kind="stable"
-    )
-    colours = lens.palette.colours | dict(
-        zip(extras, (_UNSERVED_COLOUR, _CURTAILED_COLOUR), strict=True)
-    )
-    shown = {label: colour for label, colour in colours.items() if label in set(data["group"])}
-    areas = timelines.stack(lens, bars.Measure("Power", unit=unit), shown)
-    line = timelines.stepped(lens, alt.Chart().mark_line(color=INK, strokeWidth=1.5))
-    line = marks.with_tooltip(
-        line.encode(y="value:Q"), {"Demand": marks.as_number("value", unit, ",.1f")}
-    )
-    layers = [
-        alt.LayerChart(layer=[areas]).transform_filter("datum.part != 'demand'"),
-        line.transform_filter("datum.part == 'demand'"),
-    ]
+    data = timelines.in_parts(lens, parts).assign(unit=unit)
+    extras = dict(zip((unserved, curtailed), _EXTRAS.values(), strict=True))
+    shown = set(data["group"].unique())
+    colours = {name: c for name, c in (lens.palette.colours | extras).items() if name in shown}
     note = timelines.notes(lens, "The line is demand. Storage that is charging is below zero.")
-    return Figure(
-        "What produces, hour by hour", alt.LayerChart(layer=layers, height=400), data, note
-    )
+    return Figure("What produces, hour by hour", _stack(lens.step_h, unit, colours), data, note)
 
 
 def energy(lens: Lens) -> Figure:
@@ -83,7 +62,7 @@ def energy(lens: Lens) -> Figure:
 
     data = bars.long_form(produced(lens), "unit", produced(lens.before) if lens.before else None)
     chart = bars.side_by_side(
-        data, bars.Measure("Energy", unit=f"{unit}h"), "group", lens.palette.colours
+        data, Measure("Energy", unit=f"{unit}h"), "group", lens.palette.colours
     )
     return Figure("How each technology's energy has moved", chart, data, bars.BASELINE_NOTE)
 
@@ -97,3 +76,14 @@ def _own_name(lens: Lens, name: str) -> str:
     while name in lens.palette.colours:
         name += "*"
     return name
+
+
+@template
+def _stack(step_h: int, unit: str, colours: dict[str, str]) -> alt.LayerChart:
+    areas = timelines.stack(step_h, Measure("Power", unit=unit), colours)
+    line = timelines.stepped(step_h, alt.Chart().mark_line(color=INK, strokeWidth=1.5))
+    layers = [
+        areas.transform_filter("datum.part != 'demand'"),
+        line.encode(y="value:Q").transform_filter("datum.part == 'demand'"),
+    ]
+    return alt.LayerChart(layer=layers, height=400)

@@ -6,6 +6,7 @@ from ascost.report import bars, tables, text
 from ascost.report.colours import LOSS, NEUTRAL, SERIES
 from ascost.report.figure import Figure
 from ascost.report.lens import BASIS_UNITS, PENNY, Lens
+from ascost.report.marks import Measure
 
 BASIS_NOTE = (
     "Revenues and fuel use the prices and quantities of the market's relaxed solve, so service "
@@ -22,8 +23,8 @@ _HEADINGS = {
     "charge": "Charge",
     "net": "Net",
 }
-_SERVICES = {"Inertia": SERIES[0], "EFR": SERIES[2], "PFR": "#a9b4d0"}
-_WHOLE = {"Energy": SERIES[1], "Services": SERIES[0], "Fuel": NEUTRAL, "Charge": LOSS}
+_SERVICES = {"Inertia": "#0b63b0", "EFR": "#56b4e9", "PFR": "#a9b4d0"}
+_WHOLE = {"Energy": SERIES[2], "Services": SERIES[0], "Fuel": NEUTRAL, "Charge": LOSS}
 _TITLE_ENDS = {"total": "", "unit": ", per unit", "mwh": ", per MWh"}
 
 
@@ -72,9 +73,9 @@ def _figure(lens: Lens, title: str, colours: dict[str, str], rule: str, basis: s
         return side.totals(_signed(side, rule)[list(colours)], basis)
 
     data = bars.long_form(parts(lens), "part", parts(lens.before) if lens.before else None)
-    measure = bars.Measure("Paid out or received", lens.currency, BASIS_UNITS[basis])
+    measure = Measure("Paid out or received", lens.currency, BASIS_UNITS[basis])
     notes = [
-        f"The charge is under {text.RULE_PHRASES[rule]}, and the diamond is the net.",
+        f"The charge is under {text.RULE_PHRASES[rule]}, and the diamond and figure are the net.",
         "Both frequency markets are counted." if len(lens.result.markets) > 1 else "",
         "Groups that produce nothing have no figure per MWh." if basis == "mwh" else "",
         bars.BASELINE_NOTE if lens.before else "",

@@ -1,16 +1,16 @@
 """Who pays under each rule, and how the rules compare."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import altair as alt
 import pandas as pd
 
 from ascost.columns import PAPER_RULES
 from ascost.report import bars, marks, tables, text, timelines
-from ascost.report.colours import RULE_COLOURS, ink_on
-from ascost.report.figure import Figure
+from ascost.report.colours import RULE_COLOURS
+from ascost.report.figure import Figure, template
 from ascost.report.lens import BASIS_UNITS, PENNY, Lens
+from ascost.report.marks import Measure
 
 HOUSEHOLD_KWH = 2700
 SCORECARD_NOTE = (
@@ -37,36 +37,8 @@ def shares(lens: Lens) -> Figure:
     data["share"] = data["value"] / (lens.bill or 1.0)
     position = {label: rank for rank, label in enumerate(lens.palette.colours)}
     data = data.sort_values("group", key=lambda names: names.map(position), kind="stable")
-    scale = lens.palette.scale(data["group"])
-    seen = lens.palette.scale(data["group"][data["share"] >= 0.01])["domain"]
-    axis = marks.number_axis("Share of the bill (%)", ".0%")
-    whole: dict[str, Any] = {"domain": [0, 1]}
-    inks: dict[str, Any] = scale | {"range": [ink_on(colour) for colour in scale["range"]]}
-    pieces = alt.Chart(mark="bar").encode(
-        x=alt.X("low:Q", axis=axis, scale=whole),
-        x2="high",
-        color=alt.Color("group:N", scale=scale, legend=marks.LEGEND | {"values": seen}),
-    )
-    tips = {
-        "Group": marks.as_text("group"),
-        "Rule": marks.as_text("rule"),
-        "Pays": marks.as_money("value", lens.currency),
-        "Share": marks.as_number("share", number_format=".1%"),
-    }
-    words = (
-        alt.Chart(mark={"type": "text", "fontWeight": "bold"})
-        .transform_calculate(middle="(datum.low + datum.high) / 2")
-        .transform_filter("datum.share >= 0.1")
-        .encode(x="middle:Q", text=alt.Text("share:Q", format=".0%"))
-        .encode(color=alt.Color("group:N", scale=inks, legend=None))
-    )
-    chart = (
-        alt.LayerChart(layer=[marks.with_tooltip(pieces, tips), words], height=235)
-        .transform_stack(stack="share", groupby=["rule"], as_=["low", "high"])
-        .encode(y=alt.Y("rule:N", sort=None, axis=marks.name_axis()))
-        .resolve_scale(color="independent")
-    )
-    return Figure("Who pays the bill", chart, data)
+    seen = tuple(data["group"][data["share"] >= 0.01].unique())
+    return Figure("Who pays the bill", _shares(lens.currency, lens.palette.colours, seen), data)
 
 
 def by_rule(lens: Lens, rules: Sequence[str] = PAPER_RULES, basis: str = "total") -> Figure:
@@ -74,7 +46,7 @@ def by_rule(lens: Lens, rules: Sequence[str] = PAPER_RULES, basis: str = "total"
     paid = _paid(lens, rules, basis)
     data = bars.long_form(paid, "rule", _paid(lens.before, rules, basis) if lens.before else None)
     colours = {text.RULE_LABELS[rule]: RULE_COLOURS[rule] for rule in rules}
-    measure = bars.Measure("Charge", lens.currency, BASIS_UNITS[basis])
+    measure = Measure("Charge", lens.currency, BASIS_UNITS[basis])
     idle = [name for name in paid.index if name not in set(data["group"])]
     notes = [
         _NOTES[basis],
@@ -89,7 +61,7 @@ def against_baseline(lens: Lens) -> Figure:
     """Each group's charge under the nucleolus, now and in the baseline."""
     now = _paid(lens, ["nucleolus"])
     data = bars.long_form(now, "rule", _paid(lens.before, ["nucleolus"]) if lens.before else None)
-    measure = bars.Measure("Charge under the nucleolus", lens.currency)
+    measure = Measure("Charge under the nucleolus", lens.currency)
     chart = bars.side_by_side(data, measure, "group", lens.palette.colours)
     return Figure("How each charge has moved", chart, data, bars.BASELINE_NOTE)
 
@@ -97,18 +69,13 @@ def against_baseline(lens: Lens) -> Figure:
 def hourly_bill(lens: Lens) -> Figure:
     """The bill in each hour."""
     bill, before = lens.hourly("bill"), lens.then("bill") if lens.before else None
-    columns = {"bill": bill} if before is None else {"bill": bill, "baseline_bill": before}
+    columns = {"bill": bill} if before is None else {"bill": bill, "baseline": before}
     top = timelines.ceiling(lens, bill, before)
-    y = timelines.value_y(bars.Measure("Bill", lens.currency, "h"), "bill", top)
-    tips = {
-        name.replace("_", " ").capitalize(): marks.as_money(name, lens.currency) for name in columns
-    }
-    chart = timelines.against_baseline(lens, "bill", y, tips).properties(height=240)
+    chart = _hourly_bill(lens.step_h, lens.currency, before is not None, top)
     clipped = timelines.clip_note(lens, "The bill", top, bill, before)
     data = lens.in_steps(pd.DataFrame(columns)).reset_index()
-    return Figure(
-        "The bill, hour by hour", chart, data, timelines.notes(lens, clipped, compared=True)
-    )
+    note = timelines.notes(lens, clipped, compared=True)
+    return Figure("The bill, hour by hour", chart, data, note)
 
 
 def scorecard(lens: Lens) -> pd.DataFrame:
@@ -156,3 +123,40 @@ def _scorecard_text(lens: Lens) -> pd.DataFrame:
         card["hourly_spread"].map(lens.money),
     ]
     return pd.concat(columns, axis=1)
+
+
+@template
+def _shares(currency: str, colours: dict[str, str], seen: tuple[str, ...]) -> alt.LayerChart:
+    axis = marks.number_axis("Share of the bill (%)", ".0%")
+    x = alt.X("low:Q", axis=axis, scale=alt.Scale(domain=[0, 1]))
+    pieces = alt.Chart(mark="bar").encode(
+        x=x, x2="high", color=marks.colour("group", colours, seen)
+    )
+    tips = {
+        "Group": marks.as_text("group"),
+        "Rule": marks.as_text("rule"),
+        "Pays": marks.as_money("value", currency),
+        "Share": marks.as_number("share", number_format=".1%"),
+    }
+    words = (
+        alt.Chart(mark={"type": "text", "fontWeight": "bold"})
+        .transform_calculate(middle="(datum.low + datum.high) / 2")
+        .transform_filter("datum.share >= 0.12")
+        .encode(x="middle:Q", text=alt.Text("share:Q", format=".0%"))
+        .encode(color=marks.ink("group", colours))
+    )
+    return (
+        alt.LayerChart(layer=[marks.with_tooltip(pieces, tips), words], height=215)
+        .transform_stack(stack="share", groupby=["rule"], as_=["low", "high"])
+        .encode(y=bars.name_y("rule"))
+        .resolve_scale(color="independent")
+    )
+
+
+@template
+def _hourly_bill(step_h: int, currency: str, compared: bool, top: float | None) -> alt.LayerChart:
+    fields = ["bill", *["baseline"] * compared]
+    tips = {field.capitalize(): marks.as_money(field, currency) for field in fields}
+    y = timelines.value_y(Measure("Bill", currency, "h"), "bill", top)
+    layers = timelines.against_baseline(step_h, y, "baseline" * compared, tips)
+    return alt.LayerChart(layer=layers, height=240)

@@ -6,11 +6,11 @@ import altair as alt
 import pandas as pd
 
 from ascost.report import marks, text, timelines
-from ascost.report.bars import Measure
 from ascost.report.colours import SERIES
-from ascost.report.figure import Figure
+from ascost.report.figure import Figure, template
 from ascost.report.findings import Headline
 from ascost.report.lens import PENNY, Lens
+from ascost.report.marks import Measure
 
 # Each price's name, what it is paid for, and what it means.
 _PRICES = {
@@ -25,7 +25,9 @@ _LIMITS = {
     "qss_bill": ("Steady state", "whether response makes up the whole loss"),
 }
 # Plain scrolling is left to the page.
-_ZOOM = alt.selection_interval("zoom", bind="scales", encodings=["x"], zoom="wheel![event.shiftKey]")
+_ZOOM = alt.selection_interval(
+    "zoom", bind="scales", encodings=["x"], zoom="wheel![event.shiftKey]"
+)
 
 
 def the_limit(lens: Lens) -> str:
@@ -60,24 +62,47 @@ def over_time(lens: Lens) -> Figure:
     columns = {column: lens.hourly(column) for column in (*_PRICES, *_LIMITS)}
     if lens.before is not None:
         columns |= {f"baseline_{column}": lens.then(column) for column in _PRICES}
-    panels, clipped = [], []
-    for column, (name, unit, _) in _PRICES.items():
+    tops, clipped = {}, []
+    for column, (name, *_) in _PRICES.items():
         now, before = columns[column], columns.get(f"baseline_{column}")
-        top = timelines.ceiling(lens, now, before)
-        clipped.append(timelines.clip_note(lens, name, top, now, before))
-        y = timelines.value_y(Measure(name, lens.currency, unit), column, top)
-        panel = timelines.against_baseline(lens, column, y, _tips(lens, column), titled=False)
-        panels.append(panel.properties(height=105).add_params(_ZOOM))
-    chart = alt.VConcatChart(vconcat=[*panels, _limit_strip(lens)], spacing=10)
-    chart = chart.resolve_scale(x="shared")
+        tops[column] = timelines.ceiling(lens, now, before)
+        clipped.append(timelines.clip_note(lens, name, tops[column], now, before))
+    limits = {limit: _limit_name(lens, limit) for limit in _LIMITS}
+    chart = _panels(lens.step_h, lens.currency, lens.before is not None, tops, limits)
     data = lens.in_steps(pd.DataFrame(columns)).reset_index()
-    strip = "The strip shows which limit binds: darker where it causes more of the hour's bill."
+    strip = "The strip shows which limit binds: stronger where it causes more of the hour's bill."
     note = timelines.notes(lens, strip, *clipped, compared=True)
     return Figure("Prices, and the limit that sets them", chart, data, note)
 
 
-def _limit_strip(lens: Lens) -> alt.Chart:
-    names = [_limit_name(lens, limit) for limit in _LIMITS]
+@template
+def _panels(
+    step_h: int,
+    currency: str,
+    compared: bool,
+    tops: dict[str, float | None],
+    limits: dict[str, str],
+) -> alt.VConcatChart:
+    tips = {
+        f"{name}, per {unit}": marks.as_money(column, currency)
+        for column, (name, unit, _) in _PRICES.items()
+    }
+    panels = []
+    for column, (name, unit, _) in _PRICES.items():
+        dashed = f"baseline_{column}" * compared
+        baseline = {f"{name} in the baseline": marks.as_money(dashed, currency)} if compared else {}
+        y = timelines.value_y(Measure(name, currency, unit), column, tops[column])
+        line, *rest = timelines.against_baseline(step_h, y, dashed, tips | baseline, titled=False)
+        zoomed = line.properties(name=column).add_params(_ZOOM)
+        panels.append(alt.LayerChart(layer=[zoomed, *rest], height=105))
+    strip = _limit_strip(step_h, currency, limits)
+    return alt.VConcatChart(
+        vconcat=[*panels, strip], spacing=10, resolve={"scale": {"x": "shared"}}
+    )
+
+
+def _limit_strip(step_h: int, currency: str, limits: dict[str, str]) -> alt.Chart:
+    names = list(limits.values())
     whole = " + ".join(f"datum.{limit}" for limit in _LIMITS)
     shade: dict[str, Any] = {"domain": [0, 1], "range": [0.2, 1]}
     strip = (
@@ -96,19 +121,9 @@ def _limit_strip(lens: Lens) -> alt.Chart:
     tips = {
         "Time": marks.as_time(),
         "Binding limit": marks.as_text("limit"),
-        "Its part of the bill": marks.as_money("part", lens.currency),
+        "Its part of the bill": marks.as_money("part", currency),
     }
-    return marks.with_tooltip(timelines.spanned(lens, strip), tips)
-
-
-def _tips(lens: Lens, column: str) -> dict[str, str]:
-    tips = {
-        f"{name}, per {unit}": marks.as_money(price, lens.currency)
-        for price, (name, unit, _) in _PRICES.items()
-    }
-    if lens.before is not None:
-        tips[f"Baseline {_PRICES[column][0]}"] = marks.as_money(f"baseline_{column}", lens.currency)
-    return tips
+    return marks.with_tooltip(timelines.spanned(step_h, strip), tips)
 
 
 def _binding(lens: Lens) -> pd.DataFrame:

@@ -10,14 +10,14 @@ from ascost.inputs.settings import Frequency
 from ascost.market import frequency
 from ascost.report import marks, text
 from ascost.report.colours import INK
-from ascost.report.figure import Figure
+from ascost.report.figure import Figure, template
 from ascost.report.lens import Lens
 
 KEPT, REMOVED = "As modelled", "Without its own inertia"
 
 _POINTS = 41
 _TOLERANCE = 1 + 1e-4
-_DEEPEST_DRAWN = 2.0  # times the limit
+_REACHES = (1.25, 1.5, 2.0)  # how far the axis goes, in multiples of the limit
 
 
 def tightest_hour(lens: Lens) -> int:
@@ -60,8 +60,8 @@ def the_trace(lens: Lens, hour: int) -> str:
     first = rows.iloc[0]
     sentence = (
         f"On {when}, losing a unit of {first['group']} ({first['loss_mw']:,.0f} MW) takes "
-        f"frequency to {_hertz(lens, first['deviation_hz']):.2f} Hz after {first['instant_s']:.1f} s. "
-        f"The limit is {_hertz(lens, lens.limits.max_deviation_hz):.2f} Hz."
+        f"frequency to {_hertz(lens, first['deviation_hz']):.2f} Hz after "
+        f"{first['instant_s']:.1f} s. The limit is {_hertz(lens, lens.limits.max_deviation_hz):.2f} Hz."
     )
     for _, row in rows[(rows["case"] == REMOVED) & (rows["group"] == first["group"])].iterrows():
         sentence += " Without that unit's own inertia, which the model keeps, "
@@ -95,17 +95,34 @@ def table(lens: Lens, hour: int) -> pd.DataFrame:
 def traces(lens: Lens, hour: int) -> Figure:
     """Frequency against the time since the loss, with both limits."""
     data, limits = _trace_rows(lens, hour), lens.limits
-    span_s, nominal = frequency.last_instant_s(limits), limits.nominal_hz
-    furthest = max((data["frequency_hz"] - nominal).abs().max(), limits.max_deviation_hz)
-    reach = min(furthest, _DEEPEST_DRAWN * limits.max_deviation_hz) * 1.1
-    hertz: dict[str, Any] = {"domain": sorted([nominal, _hertz(lens, reach)]), "nice": False}
-    seconds: dict[str, Any] = {"domain": [0, span_s], "nice": False}
-    dashes: dict[str, Any] = {"domain": [KEPT, REMOVED], "range": [[1, 0], [6, 4]]}
+    furthest = (data["frequency_hz"] - limits.nominal_hz).abs().max() / limits.max_deviation_hz
+    reach = next((reach for reach in _REACHES if not furthest > reach - 0.02), _REACHES[-1])
+    chart = _traces(
+        limits, 1 if lens.market else -1, reach, lens.palette.of(data["group"].unique())
+    )
+    note = (
+        "Dashed lines leave out the lost unit's own inertia. Each line is held level once response "
+        "matches the loss: the model does not cover the recovery. The dotted lines are the limits."
+    )
+    title = f"Frequency after the loss of one {'load' if lens.market else 'unit'}"
+    return Figure(title, chart, data, note)
+
+
+@template
+def _traces(limits: Frequency, sign: int, reach: float, colours: dict[str, str]) -> alt.LayerChart:
+    edges = sorted([limits.nominal_hz, limits.nominal_hz + sign * reach * limits.max_deviation_hz])
+    seconds = alt.Scale(domain=[0, frequency.last_instant_s(limits)], nice=False)
     x = alt.X("seconds:Q", axis=marks.number_axis("Time since the loss (s)"), scale=seconds)
-    y = alt.Y("frequency_hz:Q", axis=marks.number_axis("Frequency (Hz)", ".2~f"), scale=hertz)
-    colour = alt.Color("group:N", scale=lens.palette.scale(data["group"]), legend=marks.LEGEND)
-    dash = alt.StrokeDash("case:N", scale=dashes, legend=None)
-    lines = alt.Chart().mark_line(clip=True, strokeWidth=2.2).encode(color=colour, strokeDash=dash)
+    y = alt.Y("frequency_hz:Q", axis=marks.number_axis("Frequency (Hz)", ".3~f"))
+    dashes = alt.Scale(domain=[KEPT, REMOVED], range=[[1, 0], [6, 4]])
+    lines = (
+        alt.Chart()
+        .mark_line(clip=True, strokeWidth=2.2)
+        .encode(
+            color=marks.colour("group", colours),
+            strokeDash=alt.StrokeDash("case:N", scale=dashes, legend=None),
+        )
+    )
     tips = {
         "Unit lost": marks.as_text("group"),
         "Case": marks.as_text("case"),
@@ -113,32 +130,27 @@ def traces(lens: Lens, hour: int) -> Figure:
         "Frequency": marks.as_number("frequency_hz", "Hz", ".3f"),
     }
     target = marks.with_tooltip(alt.Chart().mark_circle(size=150, opacity=0, clip=True), tips)
-    layers = [*_limit_lines(lens, span_s), lines, target]
-    note = (
-        "Dashed lines leave out the lost unit's own inertia. Each line is held level once response "
-        "matches the loss: the model does not cover the recovery. The dotted lines are the limits."
-    )
-    chart = alt.LayerChart(layer=layers, height=380).encode(x=x, y=y)
-    return Figure(
-        f"Frequency after the loss of one {'load' if lens.market else 'unit'}", chart, data, note
-    )
+    chart = alt.LayerChart(layer=[lines, *_limit_lines(limits, sign), target], height=380)
+    return chart.encode(x=x, y=y.scale(domain=edges, nice=False))
 
 
-def _limit_lines(lens: Lens, span_s: float) -> list[alt.Chart]:
+def _limit_lines(limits: Frequency, sign: int) -> list[alt.Chart]:
     """The RoCoF limit as a slope from the loss, and the furthest that frequency may move."""
-    limits = lens.limits
-    edge = _hertz(lens, limits.max_deviation_hz)
-    slope_s = min(limits.max_deviation_hz / limits.rocof_limit_hz_per_s, span_s)
-    slope_end = _hertz(lens, slope_s * limits.rocof_limit_hz_per_s)
-    columns = ("seconds", "frequency_hz", "to_s", "to_hz", "label")
+    nominal, rocof, span_s = (
+        limits.nominal_hz,
+        limits.rocof_limit_hz_per_s,
+        frequency.last_instant_s(limits),
+    )
+    edge = nominal + sign * limits.max_deviation_hz
+    slope_s = min(limits.max_deviation_hz / rocof, span_s)
+    columns = ("seconds", "frequency_hz", "to_s", "to_hz", "label", "align")
     rows = [
-        (slope_s, slope_end, 0, limits.nominal_hz, f"RoCoF {limits.rocof_limit_hz_per_s:g} Hz/s"),
-        (0, edge, span_s, edge, f"Limit {edge:g} Hz"),
+        (slope_s, nominal + sign * slope_s * rocof, 0, nominal, f"{rocof:g} Hz/s", "center"),
+        (span_s, edge, 0, edge, f"Limit {edge:g} Hz", "right"),
     ]
     data = alt.InlineData([dict(zip(columns, row, strict=True)) for row in rows], name="limits")
     rules = alt.Chart(data).mark_rule(color=INK, strokeDash=[2, 3]).encode(x2="to_s", y2="to_hz")
-    away = f"(datum.to_s ? 1 : -1) * {-10 if lens.market else 10}"
-    words = alt.Chart(data).mark_text(color=INK, align="left", dx=6, dy={"expr": away})
+    words = alt.Chart(data).mark_text(color=INK, align=alt.ExprRef("datum.align"), dy=-10 * sign)
     return [rules, words.encode(text="label:N")]
 
 

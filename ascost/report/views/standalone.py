@@ -4,8 +4,9 @@ import altair as alt
 import pandas as pd
 
 from ascost.report import bars, marks, text, timelines
-from ascost.report.figure import Figure
+from ascost.report.figure import Figure, template
 from ascost.report.lens import PENNY, Lens
+from ascost.report.marks import Measure
 
 MEANING = (
     "A unit's stand-alone cost, Ω, is what the bill would be if that unit were the largest loss. "
@@ -40,7 +41,7 @@ def over_time(lens: Lens) -> Figure:
     """Ω of one running unit of each group."""
     data, bill = timelines.long_form(lens, lens.of_largest("standalone_cost")), lens.hourly("bill")
     top = timelines.ceiling(lens, bill)
-    chart = timelines.lines(lens, data, _cost(lens), top)
+    chart = timelines.lines(lens.step_h, _cost(lens), _colours(lens, data), top)
     said = "The top line is the bill. A gap is an hour in which no unit of the group runs."
     note = timelines.notes(lens, said, _folding(lens), timelines.clip_note(lens, "Ω", top, bill))
     return Figure("Stand-alone cost of one unit, hour by hour", chart, data, note)
@@ -49,8 +50,8 @@ def over_time(lens: Lens) -> Figure:
 def unit_output(lens: Lens) -> Figure:
     """The loss that one running unit of each group would be."""
     data = timelines.long_form(lens, lens.of_largest("unit_mw"))
-    chart = timelines.lines(lens, data, bars.Measure(_size_name(lens), unit="MW"))
-    title = f"{_size_name(lens)}, hour by hour"
+    chart = timelines.lines(lens.step_h, _size(lens), _colours(lens, data))
+    title = f"{_size(lens).title}, hour by hour"
     return Figure(title, chart, data, timelines.notes(lens, _folding(lens)))
 
 
@@ -62,17 +63,7 @@ def against_output(lens: Lens) -> Figure:
         cells = (data / data.max() * _DISTINCT_POINTS).round().reset_index("group")
         data = data[~cells.duplicated().to_numpy()]
     data, top = data.reset_index(), timelines.ceiling(lens, lens.hourly("bill"))
-    points = alt.Chart(mark={"type": "circle", "size": 55, "opacity": 0.7}, height=360).encode(
-        x=alt.X("unit_mw:Q", axis=marks.number_axis(f"{_size_name(lens)} (MW)")),
-        y=timelines.value_y(_cost(lens), "standalone_cost", top),
-        color=alt.Color("group:N", scale=lens.palette.scale(data["group"]), legend=marks.LEGEND),
-    )
-    tips = {
-        "Group": marks.as_text("group"),
-        "Time": marks.as_time(),
-        "Size": marks.as_number("unit_mw", "MW"),
-        "Stand-alone cost": marks.as_money("standalone_cost", lens.currency),
-    }
+    chart = _scatter(_size(lens), _cost(lens), _colours(lens, data), top)
     notes = [
         "Each point is one unit in one hour.",
         "Points that would overlap are drawn once." if lens.step_h > 1 else "",
@@ -80,7 +71,7 @@ def against_output(lens: Lens) -> Figure:
         timelines.clip_note(lens, "Ω", top, lens.hourly("bill")),
     ]
     title = "Stand-alone cost against the size of the loss"
-    return Figure(title, marks.with_tooltip(points, tips), data, " ".join(filter(None, notes)))
+    return Figure(title, chart, data, " ".join(filter(None, notes)))
 
 
 def against_baseline(lens: Lens) -> Figure:
@@ -90,19 +81,39 @@ def against_baseline(lens: Lens) -> Figure:
         return side.of_largest("standalone_cost").mean().to_frame("mean while running")
 
     data = bars.long_form(mean(lens), "measure", mean(lens.before) if lens.before else None)
-    measure = bars.Measure("Mean Ω of one running unit", lens.currency, "h")
+    measure = Measure("Mean Ω of one running unit", lens.currency, "h")
     chart = bars.side_by_side(data, measure, "group", lens.palette.colours)
     return Figure("How stand-alone costs have moved", chart, data, bars.BASELINE_NOTE)
 
 
-def _cost(lens: Lens) -> bars.Measure:
-    return bars.Measure("Ω of one unit", lens.currency, "h")
+def _cost(lens: Lens) -> Measure:
+    return Measure("Ω of one unit", lens.currency, "h")
 
 
-def _size_name(lens: Lens) -> str:
-    return "Draw of one load" if lens.market else "Output of one unit"
+def _size(lens: Lens) -> Measure:
+    return Measure("Draw of one load" if lens.market else "Output of one unit", unit="MW")
+
+
+def _colours(lens: Lens, data: pd.DataFrame) -> dict[str, str]:
+    return lens.palette.of(data["group"].unique())
 
 
 def _folding(lens: Lens) -> str:
     folded = (lens.labels != lens.labels.index).any()
     return 'Each "Other" shows its largest running unit.' if folded else ""
+
+
+@template
+def _scatter(size: Measure, cost: Measure, colours: dict[str, str], top: float | None) -> alt.Chart:
+    points = alt.Chart(mark={"type": "circle", "size": 55, "opacity": 0.7}, height=340).encode(
+        x=alt.X("unit_mw:Q", axis=size.axis()),
+        y=timelines.value_y(cost, "standalone_cost", top),
+        color=marks.colour("group", colours),
+    )
+    tips = {
+        "Group": marks.as_text("group"),
+        "Time": marks.as_time(),
+        size.title: size.shown("datum.unit_mw"),
+        "Stand-alone cost": cost.shown("datum.standalone_cost"),
+    }
+    return marks.with_tooltip(points, tips)

@@ -1,0 +1,126 @@
+"""One hour's game: the overcharged coalition, and the cost layers as a runway."""
+
+import altair as alt
+import pandas as pd
+
+from ascost.allocation import cost_layers
+from ascost.report import bars, marks, text
+from ascost.report.colours import NEUTRAL
+from ascost.report.figure import Figure, template
+from ascost.report.lens import PENNY, Lens
+from ascost.report.marks import Measure
+
+_ALONE = "On their own"
+
+
+def worst(lens: Lens, rule: str = "proportional") -> int:
+    """The first hour with the largest cross-subsidy."""
+    return int(lens.hourly(f"cross_subsidy_{rule}").round(2).argmax())
+
+
+def the_coalition(lens: Lens, hour: int, rule: str = "proportional") -> str:
+    """The hour's most overcharged coalition, in words."""
+    when = text.hour_label(lens.hourly("time")[hour])
+    amount = lens.hourly(f"cross_subsidy_{rule}")[hour]
+    if amount < PENNY:
+        return f"On {when}, {text.RULE_PHRASES[rule]} overcharges nobody."
+    members, alone = _members(lens, hour, rule), lens.hourly(f"coalition_cost_{rule}")[hour]
+    units = text.counted(lens.grid("units_running").iloc[hour][members].sum(), "unit")
+    names = lens.grid(rule).iloc[hour][members].sort_values(ascending=False).index
+    return (
+        f"On {when}, {text.RULE_PHRASES[rule]} charges {lens.money(alone + amount)} to {units} of "
+        f"{text.listed(list(names))}. On their own they would need only {lens.money(alone)} of "
+        f"services, so they overpay by {lens.money(amount)}."
+    )
+
+
+def coalition(lens: Lens, hour: int, rule: str = "proportional") -> Figure:
+    """What that coalition pays under the rule and under the nucleolus, beside its cost alone."""
+    members = _members(lens, hour, rule)
+    paid = {text.RULE_LABELS[r]: lens.grid(r).iloc[hour] * members for r in (rule, "nucleolus")}
+    data = bars.long_form(lens.totals(pd.DataFrame(paid)), "case", None)
+    colours = lens.palette.of(data["group"])
+    if not data.empty:
+        data.loc[len(data)] = [_ALONE, _ALONE, lens.hourly(f"coalition_cost_{rule}")[hour]]
+    chart = _coalition(lens.currency, colours, rule)
+    return Figure("What the overcharged units pay, and would pay alone", chart, data)
+
+
+def runway(lens: Lens, hour: int) -> Figure:
+    """The hour's game as a runway: each unit needs the layers up to its stand-alone cost."""
+    data = _layers(lens, hour)
+    chart = _runway(lens.currency, lens.palette.colours)
+    note = (
+        "Like aircraft on a runway, each unit needs only the length up to its own cost. The "
+        "Shapley value divides each layer equally among the units that need it (÷), and the "
+        "figure is what one unit then pays. A layer has the colour of the first group to need it."
+    )
+    sized = chart | {"height": 32 * data["group"].nunique() + 55}
+    return Figure("The hour's cost layers, as a runway", sized, data, note)
+
+
+def _members(lens: Lens, hour: int, rule: str) -> pd.Series:
+    """The fleet rows whose running units are in the hour's most overcharged coalition."""
+    within = lens.grid("standalone_cost").iloc[hour] <= lens.hourly(f"coalition_cost_{rule}")[hour]
+    overcharged = bool(lens.hourly(f"cross_subsidy_{rule}")[hour] >= PENNY)
+    return within & (lens.grid("units_running").iloc[hour] > 0) & overcharged
+
+
+def _layers(lens: Lens, hour: int) -> pd.DataFrame:
+    """A row for each label's dearest unit and each layer that it needs."""
+    units = lens.grid("units_running").iloc[hour]
+    costs = lens.grid("standalone_cost").iloc[hour].where(units > 0, 0.0)
+    layers = cost_layers(costs.to_numpy(), units.to_numpy())
+    needed_by = dict(zip(costs, lens.labels, strict=True))
+    dearest = costs.groupby(lens.labels, sort=False).max()
+    rows = [
+        (group, needed_by[layer.top], layer.bottom, layer.top, layer.players, layer.share)
+        for group, cost in dearest.sort_values(ascending=False, kind="stable").items()
+        for layer in layers
+        if layer.top <= cost >= PENNY
+    ]
+    columns = ["group", "added_by", "bottom", "top", "units_sharing", "each_pays"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+@template
+def _coalition(currency: str, colours: dict[str, str], rule: str) -> alt.LayerChart:
+    pieces = (
+        alt.Chart(mark="bar")
+        .transform_stack(stack="value", groupby=["case"], as_=["low", "high"])
+        .encode(x=bars.value_x(Measure("Cost in the hour", currency), "low", 60), x2="high")
+        .encode(color=marks.colour("group", {_ALONE: NEUTRAL} | colours, colours))
+    )
+    tips = {"Group": marks.as_text("group"), "Pays": marks.as_money("value", currency)}
+    label = bars.end_label("datum.total", marks.as_money("total", currency))
+    totals = alt.LayerChart(layer=[label]).transform_aggregate(groupby=["case"], total="sum(value)")
+    order = [text.RULE_LABELS[rule], _ALONE, text.RULE_LABELS["nucleolus"]]
+    y = bars.name_y("case").scale(domain=order)
+    return alt.LayerChart(layer=[marks.with_tooltip(pieces, tips), totals], height=200).encode(y=y)
+
+
+@template
+def _runway(currency: str, colours: dict[str, str]) -> alt.LayerChart:
+    x = bars.value_x(Measure("Stand-alone cost of one unit", currency, "h"), "bottom", 85)
+    layers = alt.Chart(mark="bar").encode(
+        x=x, x2="top", color=marks.colour("added_by", colours, ())
+    )
+    tips = {
+        "Layer first needed by": marks.as_text("added_by"),
+        "Its cost": text.money_expr(currency, "(datum.top - datum.bottom)"),
+        "Units that share it": marks.as_number("units_sharing", number_format=",.2~f"),
+        "Each pays": marks.as_money("each_pays", currency),
+    }
+    divided = "'÷ ' + format(datum.units_sharing, ',.1~f')"
+    sharing = (
+        alt.Chart(mark={"type": "text", "fontWeight": "bold"})
+        .transform_joinaggregate(bill="max(top)")
+        .transform_filter("datum.top - datum.bottom > 0.12 * datum.bill")
+        .transform_calculate(middle="(datum.bottom + datum.top) / 2", label=divided)
+        .encode(x="middle:Q", text="label:N", color=marks.ink("added_by", colours))
+    )
+    label = bars.end_label("datum.cost", f"'pays ' + {marks.as_money('pays', currency)}")
+    totals = alt.LayerChart(layer=[label])
+    totals = totals.transform_aggregate(groupby=["group"], cost="max(top)", pays="sum(each_pays)")
+    chart = alt.LayerChart(layer=[marks.with_tooltip(layers, tips), sharing, totals])
+    return chart.encode(y=bars.name_y()).resolve_scale(color="independent")
