@@ -1,0 +1,190 @@
+"""`ascost size`, `ascost remedies` and `ascost tornado`."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ascost.cli.common import (
+    ScenarioArgument,
+    SchedulerOption,
+    SetOption,
+    WorkersOption,
+    print_table,
+    progress_bar,
+    scenario_from,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ascost.inputs.scenario import Scenario
+
+_SCALED = "scaled to the fleet"
+
+OutOption = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Also write the tables here, as CSV.", show_default=False),
+]
+
+
+def size(
+    scenario: ScenarioArgument = None,
+    group: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The group to rebuild.", show_default="largest units"),
+    ] = None,
+    units: Annotated[
+        str | None,
+        typer.Option(metavar="1,2,3", help="The numbers of units to try.", show_default=_SCALED),
+    ] = None,
+    halving_cost: Annotated[
+        float | None,
+        typer.Option(
+            metavar="MONEY",
+            help="The economy of scale: what halving the unit size adds to the cost of a MWh.",
+            show_default=False,
+        ),
+    ] = None,
+    out: OutOption = None,
+    assignments: SetOption = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+) -> None:
+    """Build one group from more or fewer units, and see who gains."""
+    from ascost.analysis.size import check_halving_cost, size_study
+    from ascost.inputs.keys import parse_value
+    from ascost.report import size as report
+
+    check_halving_cost(halving_cost or 0.0)
+    loaded = scenario_from(scenario, assignments)
+    counts = None if units is None else [parse_value(part) for part in units.split(",")]
+    with progress_bar("Solving") as progress:
+        study = size_study(
+            loaded, group, counts, workers=workers, scheduler=scheduler, progress=progress
+        )
+    _introduce(loaded, f"What the size of {study.group} costs")
+    _print("The system, against now", report.points_table(study, loaded.currency))
+    _print("The owner's charge per MWh", report.charges_table(study, loaded.currency))
+    _say(report.findings(study, loaded))
+    tables = {"size.csv": study.points}
+    if halving_cost is None:
+        _say(["Give --halving-cost to see the size that the owner would choose under each rule."])
+    else:
+        choices = tables["size_choices.csv"] = study.choices(halving_cost)
+        _print("Choice", report.choice_table(choices, loaded.currency))
+        _say([*report.choice_findings(choices), report.BREAK_EVEN])
+    _write(out, tables)
+
+
+def remedies(
+    scenario: ScenarioArgument = None,
+    condensers_mw: Annotated[
+        float | None, typer.Option(help="Synchronous condensers to add.", show_default=_SCALED)
+    ] = None,
+    efr_mw: Annotated[float | None, typer.Option(help="EFR to add.", show_default=_SCALED)] = None,
+    faster_pfr_s: Annotated[
+        float | None, typer.Option(help="Time to take off PFR's delivery.", show_default=_SCALED)
+    ] = None,
+    smaller_unit_mw: Annotated[
+        float | None, typer.Option(help="MW to take off the largest unit.", show_default=_SCALED)
+    ] = None,
+    out: OutOption = None,
+    assignments: SetOption = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+) -> None:
+    """See what one step of each remedy saves. A step of 0 is left out."""
+    from ascost import analysis
+    from ascost.report import remedies as report
+
+    loaded = scenario_from(scenario, assignments)
+    with progress_bar("Solving") as progress:
+        table = analysis.remedies(
+            loaded,
+            condensers_mw=condensers_mw,
+            efr_mw=efr_mw,
+            faster_pfr_s=faster_pfr_s,
+            smaller_unit_mw=smaller_unit_mw,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    _introduce(loaded, "What each remedy is worth")
+    _print("Saving in", report.savings_table(table, loaded.currency))
+    _say(report.steps_taken(table))
+    _say([*report.findings(table, loaded), report.WHICH_COST, report.LEFT_OUT])
+    _write(out, {"remedies.csv": table})
+
+
+def tornado(
+    scenario: ScenarioArgument = None,
+    levers: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--lever",
+            metavar="KEY",
+            help="A lever to move; repeat it.",
+            show_default="the main ones",
+        ),
+    ] = None,
+    swing: Annotated[float, typer.Option(help="How far, as a part of each lever's value.")] = 0.2,
+    group: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Whose share to print.", show_default="largest units"),
+    ] = None,
+    out: OutOption = None,
+    assignments: SetOption = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+) -> None:
+    """Move each lever down and up, and see which move the bill and the shares."""
+    from ascost import analysis
+    from ascost.analysis.size import chosen_payer
+    from ascost.report import measures
+    from ascost.report import tornado as report
+
+    loaded = scenario_from(scenario, assignments)
+    payer = chosen_payer(loaded, group)
+    with progress_bar("Solving") as progress:
+        table = analysis.tornado(
+            loaded, levers or None, swing, workers=workers, scheduler=scheduler, progress=progress
+        )
+    totals = measures.totals(loaded)
+    bill = totals["over_bill" if payer.kind == "load" else "bill"]
+    _introduce(loaded, "Which levers matter")
+    for measure in (bill, bill.share_of(payer.name, "nucleolus")):
+        _say([f"What moves {measure.phrase}. {report.where_it_stands(table, measure)}"])
+        _print("Lever", report.tornado_table(table, measure))
+        _say(report.findings(table, measure))
+    if (table["unserved_mwh"] > 0).any():
+        _say(["* leaves demand unserved."])
+    _write(out, {"tornado.csv": table})
+
+
+def _introduce(scenario: "Scenario", title: str) -> None:
+    from ascost.report.text import counted
+
+    start = scenario.system().profiles.start
+    weather = ", on synthetic GB weather" if scenario.is_synthetic else ""
+    typer.echo(f"{title}: {counted(len(scenario.horizon), 'hour')} from {start:%Y-%m-%d}{weather}")
+
+
+def _print(corner: str, table: "pd.DataFrame") -> None:
+    typer.echo()
+    print_table([corner, *table.columns], [[str(label), *row] for label, row in table.iterrows()])
+
+
+def _say(sentences: Iterable[str]) -> None:
+    if lines := "\n".join(sentences):
+        typer.echo(f"\n{lines}")
+
+
+def _write(out: Path | None, tables: Mapping[str, "pd.DataFrame"]) -> None:
+    from ascost.inputs.atomic import write_files
+    from ascost.inputs.tables import csv_bytes
+
+    if out is not None:
+        write_files({out / name: csv_bytes(table) for name, table in tables.items()})
+        typer.echo(f"Wrote {' and '.join(str(out / name) for name in tables)}.", err=True)

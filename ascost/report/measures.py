@@ -1,0 +1,74 @@
+"""The figures that a sensitivity chart can show: a total, or a group's share of a bill."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ascost.analysis.points import markets_of
+from ascost.columns import OVER
+from ascost.inputs.scenario import Scenario
+from ascost.report import marks, text
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A column of a table that has a row for each point and group. A share names its `group`."""
+
+    column: str
+    label: str
+    phrase: str
+    currency: str
+    group: str | None = None
+
+    @property
+    def market(self) -> str:
+        """The prefix of the bill that it belongs to."""
+        return OVER if self.column.startswith(OVER) else ""
+
+    def rows(self, table: pd.DataFrame) -> pd.DataFrame:
+        """One row for each point."""
+        group = table["group"].iloc[0] if self.group is None else self.group
+        return table[table["group"] == group].reset_index(drop=True)
+
+    def show(self, value: float) -> str:
+        """One of its values."""
+        return text.money(value, self.currency) if self.group is None else text.percent(value, 1)
+
+    def show_change(self, change: float) -> str:
+        """A change in it. That of a share is in percentage points."""
+        if self.group is None or math.isnan(change):
+            return text.money(change, self.currency, signed=True)
+        return f"{text.number(100 * change, 1, signed=True)} points"
+
+    def axis(self) -> dict[str, Any]:
+        """An axis of its values."""
+        if self.group is None:
+            return marks.money_axis(self.label, self.currency)
+        return marks.number_axis(f"{self.label} (%)", ".1~%")
+
+    def change_axis(self) -> dict[str, Any]:
+        """An axis of changes in it."""
+        if self.group is None:
+            return marks.money_axis("Change", self.currency)
+        points = {"labelExpr": "format(100 * datum.value, ',.3~r')"}
+        return marks.number_axis("Change (percentage points)") | points
+
+    def share_of(self, group: str, rule: str) -> "Measure":
+        """A group's share of the bill that this total belongs to."""
+        bill = "the over-frequency bill" if self.market else "the bill"
+        phrase = f"{group}'s share of {bill} under {text.RULE_PHRASES[rule]}"
+        return Measure(f"{self.market}{rule}_share", "Share", phrase, self.currency, group)
+
+
+def totals(scenario: Scenario) -> dict[str, Measure]:
+    """The totals of a scenario by column, with the bill first."""
+    rows = [
+        ("bill", "Bill", "the bill"),
+        ("relaxed_cost", "System cost", "the system's cost"),
+        ("cross_subsidy_proportional", "Cross-subsidy", "the proportional rule's cross-subsidy"),
+    ]
+    if OVER in markets_of(scenario):
+        rows.append((f"{OVER}bill", "Over-frequency bill", "the over-frequency bill"))
+    return {row[0]: Measure(*row, scenario.currency) for row in rows}

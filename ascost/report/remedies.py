@@ -1,0 +1,138 @@
+"""What each remedy saves, in a chart, a table and sentences."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from ascost.analysis.worth import REMEDIES
+from ascost.inputs.scenario import Scenario
+from ascost.report import marks, text
+from ascost.report.colours import INK, SERIES, colour_scale
+from ascost.report.figure import Figure
+from ascost.report.statuses import STATUS_WORDS
+
+LEFT_OUT = (
+    "Each step is taken alone, so the savings do not add up. They are before capital cost, which "
+    "the model does not know: set each against what its step would cost to build."
+)
+WHICH_COST = (
+    "All are savings. Quote the system cost, which is the relaxed problem's: rounding to whole "
+    "units adds noise to the schedule's. The bill is a payment at marginal prices, not a cost."
+)
+
+_SAVINGS = {
+    "relaxed_cost_saving": "System cost",
+    "bill_saving": "Bill",
+    "over_bill_saving": "Over-frequency bill",
+}
+
+
+def savings_figure(table: pd.DataFrame, currency: str) -> Figure:
+    """Each step's saving in the system's cost and in the bill."""
+    savings = {column: label for column, label in _SAVINGS.items() if column in table}
+    rows = table.assign(
+        remedy=[REMEDIES[key].label for key in table["remedy"]],
+        step=list(map(_step, table["remedy"], table["step"])),
+    ).rename(columns=savings)
+    data = rows.melt(["remedy", "step", "status"], list(savings.values()), "measure", "saving")
+    data["label"] = [
+        text.money(saving, currency) if status == "ok" else STATUS_WORDS[status]
+        for saving, status in zip(data["saving"], data["status"], strict=True)
+    ]
+    colours = dict(zip(savings.values(), SERIES, strict=False))
+    known = data["saving"].fillna(0.0)
+    low, high = min(known.min(), 0.0), max(known.max(), 0.0)
+    room: dict[str, Any] = {"domain": [low, high + (0.45 * (high - low) or 1.0)], "nice": False}
+    places = (
+        alt.Chart()
+        .transform_calculate(
+            row="datum.remedy + '|' + datum.step",
+            end="isValid(datum.saving) ? max(datum.saving, 0) : 0",
+        )
+        .encode(
+            y=alt.Y("row:N", axis=_two_line_axis(), sort=None, scale={"paddingInner": 0.25}),
+            yOffset=alt.YOffset("measure:N", sort=list(colours)),
+        )
+    )
+    axis = marks.money_axis("Saving", currency)
+    bars = places.mark_bar(invalid="show").encode(
+        x=alt.X("saving:Q", axis=axis, scale=room),
+        color=alt.Color("measure:N", scale=colour_scale(colours), legend=marks.LEGEND),
+    )
+    tips = {
+        "Remedy": marks.as_text("remedy"),
+        "Step": marks.as_text("step"),
+        "Saving in": marks.as_text("measure"),
+        "Saving": marks.as_money("saving", currency),
+    }
+    labels = places.mark_text(align="left", dx=4, color=INK).encode(
+        x=alt.X("end:Q", axis=axis), text="label:N"
+    )
+    chart = alt.layer(marks.with_tooltip(bars, tips), labels).properties(
+        height=100 + 26 * len(data)
+    )
+    return Figure("What one step saves", chart, data, LEFT_OUT)
+
+
+def _two_line_axis() -> dict[str, Any]:
+    lines = {"labelExpr": "split(datum.value, '|')", "labelOffset": -7, "labelLimit": 160}
+    return marks.name_axis() | lines
+
+
+def savings_table(table: pd.DataFrame, currency: str) -> pd.DataFrame:
+    """The savings as text, with the whole-unit schedule's beside the relaxed one."""
+    rows = {}
+    for row in table.to_dict("records"):
+        remedy = REMEDIES[row["remedy"]]
+        rate = text.money(row["saving_per_step_unit"], currency)
+        cells = {
+            "System cost": text.money(row["relaxed_cost_saving"], currency),
+            "Rate": f"{rate}/{remedy.unit}" if row["status"] == "ok" else rate,
+            "Schedule's cost": text.money(row["cost_saving"], currency),
+            **{_SAVINGS[c]: text.money(row[c], currency) for c in list(_SAVINGS)[1:] if c in row},
+        }
+        rows[f"{remedy.label}, {_step(row['remedy'], row['step'])}"] = cells
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def steps_taken(table: pd.DataFrame) -> Iterator[str]:
+    """What each step changed, or why it has no result."""
+    for row in table.to_dict("records"):
+        parts = (row["description"] and f"{row['description']}.", row["message"])
+        yield f"{REMEDIES[row['remedy']].label}: {' '.join(filter(None, parts))}"
+
+
+def findings(table: pd.DataFrame, scenario: Scenario) -> Iterator[str]:
+    """The step that saves the most, and where the bill or unserved demand would mislead."""
+    solved, currency = table.dropna(subset="relaxed_cost_saving"), scenario.currency
+    useful = solved[solved["relaxed_cost_saving"] > 1e-6 * solved["relaxed_cost"].abs()]
+    if useful.empty:
+        yield "None of these steps saves the system anything."
+        return
+    best = useful.nlargest(1, "relaxed_cost_saving").iloc[0]
+    saving, period = best["relaxed_cost_saving"], text.period(len(scenario.horizon))
+    way = "falls" if best["bill_saving"] >= 0 else "rises"
+    yield (
+        f"{_named(best)} saves the most of these steps: {text.money(saving, currency)} over the "
+        f"{period}. The bill {way} by {text.money(abs(best['bill_saving']), currency)}."
+    )
+    dearer = useful[useful["bill_saving"] < -1e-3 * useful["bill"]]
+    for _, row in dearer.iterrows():
+        yield (
+            f"{_named(row)} cuts the system's cost and yet raises the bill, which is a payment at "
+            "marginal prices and not a cost."
+        )
+    for _, row in solved[solved["unserved_mwh_saving"].abs() >= 0.5].iterrows():
+        change = text.number(-row["unserved_mwh_saving"], signed=True)
+        yield f"{_named(row)} changes unserved demand by {change} MWh, and the cost includes that."
+
+
+def _step(key: str, step: float) -> str:
+    sign = "−" if key in ("faster_pfr_s", "smaller_unit_mw") else "+"
+    return f"{sign}{step:,.6g} {REMEDIES[key].unit}"
+
+
+def _named(row: pd.Series) -> str:
+    return f"{REMEDIES[row['remedy']].label} ({_step(row['remedy'], row['step'])})"

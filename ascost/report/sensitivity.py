@@ -1,0 +1,161 @@
+"""A sweep of one lever as lines, or of two as a heat map. Each draws the points known so far."""
+
+import json
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from ascost.analysis.grids import Axis
+from ascost.report import marks
+from ascost.report.colours import INK, LOSS, NEUTRAL, SERIES, Palette, colour_scale
+from ascost.report.figure import Figure
+from ascost.report.measures import Measure
+from ascost.report.statuses import key_to_marks, marked
+
+_HEAT = ["#fdf3d0", "#e8862a"]
+_ON_HEAT = "#1c1c1c"
+_VISIBLE_SHARE = 0.005
+
+
+def line_figure(table: pd.DataFrame, axis: Axis, measure: Measure) -> Figure:
+    """A total against one lever."""
+    data = _along(measure.rows(table), axis, measure.column).assign(series=measure.label)
+    chart = _lines(axis, measure, colour_scale({measure.label: SERIES[0]}), None)
+    title = f"{measure.label} against {axis.lever.label}"
+    return Figure(title, chart, _shown(data, measure), _line_note(data, axis))
+
+
+def shares_figure(
+    table: pd.DataFrame, axis: Axis, total: Measure, rule: str, palette: Palette
+) -> Figure:
+    """Each group's share of a bill against one lever. Groups that pay next to nothing are left out."""
+    measure = total.share_of("each group", rule)
+    rows = _along(table, axis, measure.column).assign(series=table["group"].map(palette.labels))
+    place = [column for column in rows if column != measure.column]
+    data = rows.groupby(place, sort=False)[measure.column].sum(min_count=1).reset_index()
+    most = data.groupby("series")[measure.column].transform("max")
+    data = data[~(most < _VISIBLE_SHARE)]
+    legend = marks.LEGEND | {"columns": 3, "columnPadding": 6, "labelLimit": 100}
+    chart = _lines(axis, measure, palette.scale(data["series"]), legend)
+    note = f"Groups that never reach {_VISIBLE_SHARE:.1%} are left out. {_line_note(data, axis)}"
+    return Figure(measure.phrase.replace("each", "Each", 1), chart, _shown(data, measure), note)
+
+
+def _along(rows: pd.DataFrame, axis: Axis, column: str) -> pd.DataFrame:
+    """Each row's place on the axis, and the span from half-way to one neighbour to the other."""
+    places = _places(axis)
+    edges = np.concatenate([places[:1], (places[1:] + places[:-1]) / 2, places[-1:]])
+    at = rows["x"].map(axis.values.index).to_numpy(int)
+    spans = {"x": places[at], "x_from": edges[at], "x_to": edges[at + 1]}
+    value = rows["x"].map(axis.lever.show)
+    kept = marked(rows)[[column, "mark", "outcome"]]
+    return pd.DataFrame({"lever": axis.lever.label, "value": value, **spans}).join(kept)
+
+
+def _shown(data: pd.DataFrame, measure: Measure) -> pd.DataFrame:
+    return data.assign(shown=data[measure.column].map(measure.show))
+
+
+def _places(axis: Axis) -> np.ndarray:
+    is_number = axis.lever.form == "number"
+    return np.array(axis.values if is_number else range(len(axis.values)), dtype=float)
+
+
+def _lines(
+    axis: Axis, measure: Measure, colours: dict[str, Any], legend: dict[str, Any] | None
+) -> alt.LayerChart:
+    places, lever = _places(axis), axis.lever
+    ticks = marks.number_axis(_titled(axis))
+    if lever.form != "number":
+        words = json.dumps([lever.show(value) for value in axis.values])
+        ticks |= {"values": list(places), "labelExpr": f"{words}[datum.value]", "labelFlush": True}
+    span: dict[str, Any] = {"domain": [places[0], places[-1]], "nice": False, "zero": False}
+    x = alt.X("x:Q", axis=ticks, scale=span | {"padding": 10})
+    series = alt.Chart().encode(
+        x=x,
+        y=alt.Y(f"{measure.column}:Q", axis=measure.axis()),
+        color=alt.Color("series:N", scale=colours, legend=legend),  # type: ignore[arg-type]
+    )
+    tips = {"Value": marks.as_text("value"), "Outcome": marks.as_text("outcome")}
+    once = alt.Chart().transform_aggregate(
+        rows="count()", groupby=["x", "x_from", "x_to", "value", "mark", "outcome"]
+    )
+    shade = once.transform_filter(alt.datum.mark == "✕").mark_rect(color=NEUTRAL, opacity=0.25)
+    flags = once.mark_text(color=LOSS, fontSize=18).encode(x=x, y=alt.value(10), text="mark:N")
+    dots = series.mark_point(filled=True, size=60, opacity=1)
+    layers = [
+        shade.encode(x=alt.X("x_from:Q", axis=ticks), x2="x_to:Q"),
+        series.mark_line(strokeWidth=2 * (lever.form == "number" or lever.key == "start")),
+        marks.with_tooltip(dots, tips | {"Line": "datum.series", measure.label: "datum.shown"}),
+        marks.with_tooltip(flags, tips),
+    ]
+    if _stands_within(axis):
+        now = alt.Chart().transform_aggregate(rows="count()").encode(x=alt.datum(lever.default))
+        layers.insert(0, now.mark_rule(strokeDash=[4, 4], color=NEUTRAL))
+    return alt.layer(*layers).properties(height=340)
+
+
+def _stands_within(axis: Axis) -> bool:
+    lever = axis.lever
+    return lever.form == "number" and axis.values[0] <= lever.default <= axis.values[-1]
+
+
+def _line_note(data: pd.DataFrame, axis: Axis) -> str:
+    now = "The dashed line is where the lever stands." * _stands_within(axis)
+    return f"{now} {key_to_marks(data)}".strip()
+
+
+def heat_figure(table: pd.DataFrame, across: Axis, up: Axis, measure: Measure) -> Figure:
+    """A total, or one group's share, against two levers."""
+    rows = marked(measure.rows(table))
+    data = pd.DataFrame(
+        {
+            "x_lever": _titled(across),
+            "x": rows["x"].map(lambda value: _tick(across, value)),
+            "y_lever": _titled(up),
+            "y": rows["y"].map(lambda value: _tick(up, value)),
+        }
+    ).join(rows[[measure.column, "mark", "outcome"]])
+    figures = data[measure.column].map(measure.show).where(rows["status"] == "ok", "")
+    data["shown"] = figures + data["mark"]
+    x_axis = marks.name_axis() | {"title": _titled(across), "labelAngle": 0, "labelOverlap": True}
+    cells = alt.Chart().encode(
+        x=alt.X("x:N", axis=x_axis, scale=_bands(data["x"].unique())),
+        y=alt.Y(
+            "y:N",
+            axis=marks.name_axis() | {"title": _titled(up)},
+            scale=_bands(data["y"].unique()[::-1]),
+        ),
+    )
+    known = f"isValid(datum.{measure.column})"
+    heat = alt.Color(f"{measure.column}:Q", scale={"range": _HEAT}, legend=None)
+    size: Any = {"expr": f"min(14, width / {4.2 * len(across.values)})"}
+    layers = [
+        cells.mark_rect(color=NEUTRAL).encode(
+            opacity=alt.condition(alt.datum.mark == "✕", alt.value(0.45), alt.value(0.1))
+        ),
+        cells.transform_filter(known).mark_rect().encode(color=heat),
+        cells.mark_text(fontSize=size).encode(
+            text="shown:N", color=alt.condition(known, alt.value(_ON_HEAT), alt.value(INK))
+        ),
+    ]
+    tips = {"Across": "datum.x", "Up": "datum.y", measure.label: "datum.shown"}
+    tipped = (marks.with_tooltip(layer, tips | {"Outcome": "datum.outcome"}) for layer in layers)
+    chart = alt.layer(*tipped).properties(height=90 + 44 * len(up.values))
+    title = measure.label if measure.group is None else measure.phrase
+    return Figure(title, chart, data, f"Darker is higher. {key_to_marks(data)}".strip())
+
+
+def _bands(ticks: Any) -> Any:
+    return {"domain": list(ticks), "paddingInner": 0.05}
+
+
+def _tick(axis: Axis, value: Any) -> str:
+    return f"{value:,.10g}" if axis.lever.form == "number" else axis.lever.show(value)
+
+
+def _titled(axis: Axis) -> str:
+    lever = axis.lever
+    return f"{lever.label} ({lever.unit})" if lever.form == "number" else lever.label

@@ -1,0 +1,153 @@
+"""The controls and results of the sensitivity page."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from ascost.analysis.grids import Axis, GridPlan
+from ascost.analysis.points import Point
+from ascost.analysis.size import payers
+from ascost.analysis.swings import SWING, TornadoPlan, default_keys, number_levers
+from ascost.columns import RULES
+from ascost.inputs.levers import LARGEST_UNIT, Lever, lever_value
+from ascost.inputs.scenario import Scenario
+from ascost.report import measures, sensitivity, text, tornado
+from ascost.report.colours import palette
+from ascost.report.figure import Figure
+from ascost.report.measures import Measure
+from ascost.ui import page
+from ascost.ui.analysing import NO_BASE
+from ascost.ui.batch import finished, run_batch, source_of
+from ascost.ui.charts import show_figure
+
+MOST_LEVERS = 24
+
+_KEPT: dict[str, Any] = {"persist_state": "session"}
+
+
+def line(scenario: Scenario) -> None:
+    """One lever."""
+    plan = GridPlan.of(scenario, [_ask_axis(scenario, "Lever", LARGEST_UNIT, 9, 25)])
+    run_batch("line", plan.jobs, "Sweep the lever", partial(_show_line, plan, scenario))
+
+
+def heat_map(scenario: Scenario) -> None:
+    """Two levers."""
+    across = _ask_axis(scenario, "Across", LARGEST_UNIT, 5, 7)
+    up = _ask_axis(scenario, "Up", "frequency.rocof_limit_hz_per_s", 5, 7)
+    plan = GridPlan.of(scenario, [across, up])
+    run_batch("heat", plan.jobs, "Sweep both levers", partial(_show_heat, plan, scenario))
+
+
+def swings(scenario: Scenario) -> None:
+    """Many levers, one at a time."""
+    levers = number_levers(scenario)
+    usual = [key for key in default_keys(page.loaded()) if key in levers]
+    left, right = st.columns([4, 1])
+    keys = left.multiselect(
+        "Levers",
+        list(levers),
+        usual,
+        format_func=lambda key: levers[key].label,
+        max_selections=MOST_LEVERS,
+        key=f"tornado-levers-{hash(tuple(usual))}",
+        **_KEPT,
+    )
+    note = "A capacity moves by whole units. A lever at zero moves up by this part of its range."
+    percent = right.number_input(
+        "Down and up by (%)", 1, 90, round(100 * SWING), 5, help=note, key="tornado-swing", **_KEPT
+    )
+    plan = TornadoPlan.of(scenario, keys, percent / 100)
+    run_batch("tornado", plan.jobs, "Move each lever", partial(_show_tornado, plan, scenario))
+
+
+def _ask_axis(scenario: Scenario, name: str, first: str, points: int, most: int) -> Axis:
+    """The horizon is left out, since totals over a day and a week cannot be compared."""
+    levers = {key: lever for key, lever in page.levers().items() if key != "hours"}
+    which, span, how_many = st.columns([3, 4, 2], gap="medium")
+    key = which.selectbox(
+        name,
+        list(levers),
+        list(levers).index(first),
+        format_func=lambda key: levers[key].label,
+        key=f"sweep-{name}",
+        **_KEPT,
+    )
+    lever = replace(levers[key], default=lever_value(scenario, key))
+    points = how_many.number_input("Points", 2, most, points, key=f"sweep-{name}-points", **_KEPT)
+    if lever.form != "number":
+        return Axis.across(lever, points)
+    with span:
+        return Axis.between(lever, *_ask_span(lever, name), points)
+
+
+def _ask_span(lever: Lever, name: str) -> tuple[float, float]:
+    assert lever.low is not None and lever.high is not None
+    return st.slider(
+        f"Range ({lever.unit})",
+        lever.low,
+        lever.high,
+        (lever.low, lever.high),
+        lever.step,
+        "%g",
+        key=f"sweep-{name}-{hash((lever.key, lever.low, lever.high))}",
+        **_KEPT,
+    )
+
+
+def _ask_view(scenario: Scenario, by_group: bool) -> tuple[Measure, str, Measure]:
+    """A total, a rule, and one group's share under it. None of them needs another solve."""
+    totals, names = measures.totals(scenario), [group.name for group in payers(scenario)]
+    with st.container(horizontal=True):
+        column = st.selectbox(
+            "Total", list(totals), format_func=lambda c: totals[c].label, key="sweep-total", **_KEPT
+        )
+        rule = st.selectbox(
+            "Sharing rule",
+            RULES,
+            RULES.index("nucleolus"),
+            format_func=text.RULE_LABELS.__getitem__,
+            key="sweep-rule",
+            **_KEPT,
+        )
+        group = st.selectbox("Whose share", names, key="sweep-group", **_KEPT) if by_group else ""
+    return totals[column], rule, totals[column].share_of(group, rule)
+
+
+def _show_line(plan: GridPlan, scenario: Scenario, points: Sequence[Point]) -> None:
+    total, rule, _ = _ask_view(scenario, by_group=False)
+    table, (axis,) = plan.table(points), plan.axes
+    shares = sensitivity.shares_figure(table, axis, total, rule, palette(scenario))
+    _side_by_side(scenario, sensitivity.line_figure(table, axis, total), shares)
+
+
+def _show_heat(plan: GridPlan, scenario: Scenario, points: Sequence[Point]) -> None:
+    total, _, share = _ask_view(scenario, by_group=True)
+    table, (across, up) = plan.table(points), plan.axes
+    _side_by_side(
+        scenario, *(sensitivity.heat_figure(table, across, up, m) for m in (total, share))
+    )
+
+
+def _show_tornado(plan: TornadoPlan, scenario: Scenario, points: Sequence[Point]) -> None:
+    if points[0].status == "insecure":
+        st.warning(NO_BASE)
+        return
+    total, _, share = _ask_view(scenario, by_group=True)
+    table = plan.table(points)
+    with st.container():
+        if finished(points):
+            said = (words for m in (total, share) for words in tornado.findings(table, m))
+            st.markdown(page.bullets(dict.fromkeys(said)))
+    _side_by_side(scenario, *(tornado.tornado_figure(table, m) for m in (total, share)))
+
+
+def _side_by_side(scenario: Scenario, *figures: Figure) -> None:
+    for column, figure, key in zip(
+        st.columns(2, gap="medium"), figures, ("total", "share"), strict=True
+    ):
+        with column:
+            show_figure(figure, key, source_of(scenario))
