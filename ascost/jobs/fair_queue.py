@@ -1,8 +1,10 @@
 """Who is served next. The service holds a lock around every call."""
 
+import time
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 
+from ascost.jobs.processes import SLOW_S, InTheWayError
 from ascost.jobs.task import Reply, Task
 from ascost.jobs.ticket import QueueFullError, Ticket, WithdrawnError
 
@@ -13,13 +15,17 @@ ABANDONED = "This request was dropped, because nobody had looked at it for a whi
 class FairQueue:
     """Visitors take turns, a block at a time. Background work waits until nothing else does.
 
+    When its blocks turn out to be slow, it also leaves one worker free.
     It holds only unfinished tickets, so a visitor with nothing pending leaves no trace.
     """
 
-    def __init__(self, room: int, background_room: int) -> None:
+    def __init__(self, room: int, background_room: int, workers: int) -> None:
         self._room = {False: room, True: background_room}
         self._visitors: dict[str, dict[str, Sequence[Ticket]]] = {}  # in the order of their turns
         self._running: set[str] = set()
+        self._background_started: dict[str, float] = {}
+        self._background_is_slow = False
+        self._most_slow = max(1, workers - 1)
 
     def pending(self, visitor: str, slot: str) -> Sequence[Ticket]:
         """The slot's tickets, while any is unfinished."""
@@ -38,12 +44,19 @@ class FairQueue:
 
     def has_waiting(self) -> bool:
         """Whether `take` would give a task."""
-        return any(self._order())
+        return any(self._order(self._may_start_background()))
+
+    def in_the_way(self, task: Task) -> bool:
+        """Whether nobody wants a running task any more, while other work waits."""
+        wanted = any(task.key in t.missing for v in self._visitors for t in self._tickets(v))
+        return not wanted and any(self._order())
 
     def take(self) -> Task | None:
         """Start the next task, and send its visitor to the back."""
-        for visitor, task in self._order():
+        for visitor, task, background in self._order(self._may_start_background()):
             self._visitors[visitor] = self._visitors.pop(visitor)
+            if background:
+                self._background_started[task.key] = time.monotonic()
             self._running.add(task.key)
             return task
         return None
@@ -51,6 +64,10 @@ class FairQueue:
     def finish(self, task: Task, reply: Reply) -> None:
         """Hand a reply to everyone who waits for it."""
         self._running.discard(task.key)
+        if (started := self._background_started.pop(task.key, None)) is not None:
+            self._background_is_slow = time.monotonic() - started > SLOW_S
+        if isinstance(reply, InTheWayError):
+            return  # if it has been asked for again since, it is simply waiting
         for visitor in self._visitors:
             for ticket in self._tickets(visitor):
                 ticket.deliver(task, reply)
@@ -61,7 +78,7 @@ class FairQueue:
         if self._running & ticket.missing.keys():
             return 0
         places = enumerate(self._order(), start=1)
-        return next((place for place, (_, task) in places if task.key in ticket.missing), 0)
+        return next((place for place, (_, task, _) in places if task.key in ticket.missing), 0)
 
     def drop_unwatched(self, patience_s: float, message: str = ABANDONED) -> None:
         """Withdraw the work of visitors who have not looked at any of it for so long."""
@@ -87,17 +104,20 @@ class FairQueue:
         for ticket in tickets:
             ticket.fail(QueueFullError(message))
 
-    def _order(self) -> Iterator[tuple[str, Task]]:
+    def _may_start_background(self) -> bool:
+        return not self._background_is_slow or len(self._background_started) < self._most_slow
+
+    def _order(self, with_background: bool = True) -> Iterator[tuple[str, Task, bool]]:
         """Each waiting task once, in the order in which they would start."""
         seen = set(self._running)
-        for background in (False, True):
+        for background in (False, True) if with_background else (False,):
             turns = deque((v, self._tasks(v, background)) for v in self._visitors)
             while turns:
                 visitor, tasks = turns.popleft()
                 if task := next((task for task in tasks if task.key not in seen), None):
                     seen.add(task.key)
                     turns.append((visitor, tasks))
-                    yield visitor, task
+                    yield visitor, task, background
 
     def _tasks(self, visitor: str, background: bool) -> Iterator[Task]:
         for ticket in self._tickets(visitor):

@@ -4,11 +4,14 @@ Solves that overlap in one process hang, so each worker is a process that does o
 It is started as a module, not by multiprocessing, which would run the parent's script again.
 """
 
+import math
 import os
 import pickle
 import subprocess
 import sys
 import threading
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Protocol, cast
 
@@ -18,8 +21,15 @@ from ascost.jobs.task import Reply, Task, TimeLimitError
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _ATTEMPTS = 2
 
+SLOW_S = 3.0
+"""A solve that takes longer is worth the new process that it takes to stop it."""
+
 STOPPED = "The solve was stopped, because ascost is closing."
 KILLED = "The solver's process ended twice without an answer. It may have run out of memory."
+
+
+class InTheWayError(SolveError):
+    """A slow solve was stopped to free its worker."""
 
 
 class Worker(Protocol):
@@ -51,10 +61,18 @@ def time_limit_error(limit_s: float) -> TimeLimitError:
 
 
 class ProcessWorker:
-    """A child process that is replaced when it dies, and whose task is then tried once more."""
+    """A child process that is replaced when it dies, and whose task is then tried once more.
 
-    def __init__(self, limit_s: float | None = None, warm: bool = False) -> None:
-        self.limit_s, self._warm = limit_s, warm
+    `warm` builds the default model at the start. `in_the_way` says whether to stop a slow solve.
+    """
+
+    def __init__(
+        self,
+        limit_s: float | None = None,
+        warm: bool = False,
+        in_the_way: Callable[[Task], bool] | None = None,
+    ) -> None:
+        self.limit_s, self._warm, self.in_the_way = limit_s, warm, in_the_way
         self._lock = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
         self._ready = self._closed = False
@@ -92,26 +110,38 @@ class ProcessWorker:
         tasks, replies = cast(IO[bytes], process.stdin), cast(IO[bytes], process.stdout)
         if not self._ready:
             self._ready = pickle.load(replies) == "ready"
-        overdue = threading.Event()
+        answered, verdicts = threading.Event(), list[SolveError]()
 
-        def stop() -> None:
-            overdue.set()
-            process.kill()
+        def watch() -> None:
+            if verdict := self._reason_to_stop(task, answered):
+                verdicts.append(verdict)
+                process.kill()
 
-        timer = threading.Timer(self.limit_s or threading.TIMEOUT_MAX, stop)
-        timer.daemon = True
-        timer.start()
+        watcher = threading.Thread(target=watch, daemon=True)
+        watcher.start()
         try:
             tasks.write(pickle.dumps(task))
             tasks.flush()
             return pickle.load(replies)
         except (EOFError, OSError, pickle.UnpicklingError):
-            if not overdue.is_set():
+            if not verdicts:
                 raise
-            process.wait()
-            return time_limit_error(self.limit_s or 0)
+            return verdicts[0]
         finally:
-            timer.cancel()
+            answered.set()
+            watcher.join()
+            if verdicts:
+                process.wait()
+
+    def _reason_to_stop(self, task: Task, answered: threading.Event) -> SolveError | None:
+        """Wait until there is one, or until the task is answered."""
+        deadline = time.monotonic() + (self.limit_s or math.inf)
+        while not answered.wait(min(SLOW_S, deadline - time.monotonic())):
+            if self.limit_s and time.monotonic() >= deadline:
+                return time_limit_error(self.limit_s)
+            if self.in_the_way is not None and self.in_the_way(task):
+                return InTheWayError("The solve was stopped, because nobody was waiting for it.")
+        return None
 
     def _discard(self) -> None:
         if self._process is not None:

@@ -3,7 +3,7 @@
 import atexit
 import logging
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from ascost.errors import AscostError, SolveError
 from ascost.inputs.scenario import Scenario
@@ -32,10 +32,10 @@ class SolveService:
         self.cache = ResultCache(
             config.cache_dir, config.cache_mb * _MB, config.memory_cache_mb * _MB
         )
-        self._queue = FairQueue(config.queue, config.background_queue)
         self._changed = threading.Condition()
         self._closed = False
-        self._crew = _crew(config) if crew is None else crew
+        self._crew = _crew(config, self._in_the_way) if crew is None else crew
+        self._queue = FairQueue(config.queue, config.background_queue, len(self._crew))
         self._threads = [
             threading.Thread(target=self._serve, args=(worker,), name="ascost-solve", daemon=True)
             for worker in self._crew
@@ -57,7 +57,7 @@ class SolveService:
         return self._submit(list(scenarios), visitor, slot, background=True)
 
     def cancel(self, visitor: str, slot: str = "current") -> None:
-        """Withdraw a request. A block that has started is still finished and cached."""
+        """Withdraw a request. A quick block that has started is still finished and cached."""
         with self._changed:
             for ticket in self._queue.pending(visitor, slot):
                 ticket.fail(WithdrawnError("This request was cancelled."))
@@ -112,6 +112,10 @@ class SolveService:
         with self._changed:
             return self._queue.place(ticket)
 
+    def _in_the_way(self, task: Task) -> bool:
+        with self._changed:
+            return self._queue.in_the_way(task)
+
     def _serve(self, worker: Worker) -> None:
         while not self._closed:
             worker.prepare()
@@ -131,6 +135,7 @@ class SolveService:
             if not isinstance(reply, AscostError):
                 self.cache.remember(task, reply)
             self._queue.finish(task, reply)
+            self._changed.notify_all()
         if isinstance(reply, AscostError):
             _log.log(logging.DEBUG if self._closed else logging.WARNING, "%s", reply)
         else:
@@ -145,10 +150,13 @@ def _attempt(worker: Worker, task: Task) -> Reply:
         return SolveError("The solver failed unexpectedly. The server's log has the cause.")
 
 
-def _crew(config: ServiceConfig) -> list[Worker]:
+def _crew(config: ServiceConfig, in_the_way: Callable[[Task], bool]) -> list[Worker]:
     if config.scheduler is not None:
         return [Cluster(config.scheduler, config.time_limit_s)] * config.workers
-    return [ProcessWorker(config.time_limit_s, warm=True) for _ in range(config.workers)]
+    return [
+        ProcessWorker(config.time_limit_s, warm=True, in_the_way=in_the_way)
+        for _ in range(config.workers)
+    ]
 
 
 _shared: SolveService | None = None

@@ -16,13 +16,13 @@ def _own_settings(monkeypatch, tmp_path):
 
 @pytest.fixture
 def start(tmp_path):
-    """Starts a service whose one worker the test holds, and gives both."""
+    """Starts a service whose workers the test holds as one, and gives both."""
     services = []
 
-    def make(**settings):
+    def make(workers=1, **settings):
         worker = HeldWorker()
         config = ServiceConfig(**{"cache_dir": tmp_path / "cache", **settings})
-        services.append(SolveService(config, [worker]))
+        services.append(SolveService(config, [worker] * workers))
         return services[-1], worker
 
     yield make

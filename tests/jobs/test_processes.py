@@ -11,8 +11,11 @@ from ascost import study
 from ascost.errors import InputError, Refusal, SolveError
 from ascost.inputs.scenario import Scenario
 from ascost.jobs import run_many, run_study
+from ascost.jobs.config import ServiceConfig
 from ascost.jobs.processes import ProcessWorker
+from ascost.jobs.service import SolveService
 from ascost.jobs.task import Task, TimeLimitError
+from ascost.jobs.ticket import State
 from ascost.paths import ROOT
 from tests.jobs.helpers import (
     IMPOSSIBLE,
@@ -58,6 +61,15 @@ def test_a_task_is_retried_only_once(worker, tmp_path):
     assert isinstance(reply, SolveError)
     assert "ended twice" in str(reply)
     assert (tmp_path / "tally").read_text() == "xx"
+
+
+def test_a_slow_solve_that_was_replaced_gives_up_its_worker(tmp_path, monkeypatch):
+    monkeypatch.setattr("ascost.jobs.processes.SLOW_S", 0.01)
+    with closing(SolveService(ServiceConfig(tmp_path))) as service:
+        slow = service.submit(Scenario(over_frequency={}), "ann")
+        until(lambda: slow.state == State.RUNNING)
+        assert_same(service.submit(small(), "ann").result(), study.run(small()))
+        assert (service.solves, service.cached(slow.scenario)) == (2, None)
 
 
 def test_many_scenarios_give_their_own_outcomes_and_leave_no_process():

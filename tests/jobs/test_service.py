@@ -93,6 +93,20 @@ def test_visitors_take_turns_and_background_work_goes_last(busy):
     assert worker.serve(7) == [12_000, 13_000, 12_001, 10_000, 11_000, 10_001, 10_002]
 
 
+def test_slow_background_work_leaves_a_worker_free(start, monkeypatch):
+    monkeypatch.setattr("ascost.jobs.fair_queue.SLOW_S", 0)
+    service, workers = start(workers=2)
+    batch = service.submit_many([small(10_000 + n) for n in range(4)], "ann", "sweep")
+    assert {workers.started(), workers.started()} == {10_000, 10_001}
+    workers.release()
+    workers.release()
+    assert batch[0].wait(PATIENCE_S) and batch[1].wait(PATIENCE_S)
+    assert workers.started() == 10_002
+    service.submit(small(11_000), "bob")
+    assert workers.started() == 11_000
+    assert batch[3].state == State.WAITING
+
+
 def test_a_full_queue_says_so_but_takes_shared_and_replacing_requests(busy):
     service, _ = busy(queue=1)
     service.submit(small(10_000), "ann")
