@@ -1,0 +1,1 @@
+"""Speed, memory and load, measured side by side in one run. See docs/performance.md."""

@@ -1,0 +1,104 @@
+"""The dashboard for one visitor: a slider in real Chromium, and the cache over a restart."""
+
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+
+from playwright.sync_api import sync_playwright
+
+from ascost.inputs.levers import LARGEST_UNIT
+from ascost.inputs.presets import PRESETS
+from ascost.inputs.scenario import Scenario
+from benchmarks.rows import Row
+from benchmarks.solves import warm_seconds
+from benchmarks.visitor import Page, Visitor
+from tests.browser.harness import Dashboard, Server
+
+_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+_SLIDER = "Largest unit"
+_PLACES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.7, 0.8)  # along the slider, which starts at 0.6
+_SEEN = "v=1&preset=paper&rocof=0.75"
+
+# Notes the time of the pointer's release, and of the last change to any chart.
+_STOPWATCH = """() => {
+  addEventListener('pointerup', () => window.released = performance.now(), true);
+  const inChart = ({target}) =>
+    target.closest?.('[data-testid="stVegaLiteChart"] svg') || target.matches?.('.chart-wrapper');
+  new MutationObserver(changes => {
+    if (changes.some(inChart)) window.redrawn = performance.now();
+  }).observe(document.body, {subtree: true, childList: true, attributes: true});
+}"""
+
+
+def slider(folder: Path) -> Iterator[Row]:
+    """Drag a slider to new places, and then to the same places again."""
+    path = next(filter(None, map(shutil.which, _BROWSERS)), None)
+    with Server(folder) as server, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        dashboard = Dashboard(browser, server).open()
+        dashboard.page.evaluate(_STOPWATCH)
+        new, again = ([_drag(dashboard, place) for place in _PLACES] for _ in range(2))
+        browser.close()
+    sizes_mw = [size_mw for size_mw, _ in new]
+    if sizes_mw != [size_mw for size_mw, _ in again]:
+        raise RuntimeError("The slider did not come back to the same values.")
+    scenarios = [Scenario(**{LARGEST_UNIT: size_mw}) for size_mw in sizes_mw]
+    solve_s = median(warm_seconds(Scenario(), scenarios))
+    new_s, cached_s = (median(wait_s for _, wait_s in drags) for drags in (new, again))
+    ratio = new_s / (solve_s + cached_s)
+    yield Row(
+        "Slider release to redrawn charts in Chromium, new scenario",
+        f"{new_s:.2f} s, against a solve of {solve_s:.2f} s and a cached redraw of "
+        f"{cached_s:.2f} s: {ratio:.2f} times their sum",
+        "at most 1.2 times",
+        ratio <= 1.2,
+    )
+
+
+def _drag(dashboard: Dashboard, place: float) -> tuple[float, float]:
+    """The slider's new value, and the seconds from its release to the last chart's change."""
+    page, handle = dashboard.page, dashboard.slider(_SLIDER)
+    track = page.get_by_test_id("stSlider").filter(has_text=_SLIDER).first.bounding_box()
+    grip = handle.bounding_box()
+    height = grip["y"] + grip["height"] / 2
+    page.mouse.move(grip["x"] + grip["width"] / 2, height)
+    page.mouse.down()
+    page.mouse.move(track["x"] + place * track["width"], height)
+    page.mouse.up()
+    page.wait_for_function("window.redrawn > window.released")
+    dashboard.settle()
+    return float(handle.input_value()), page.evaluate("window.redrawn - window.released") / 1000
+
+
+def restart(folder: Path) -> Iterator[Row]:
+    """After `ascost warm`, one visit and a restart, open that scenario and every preset."""
+    server = Server(folder)
+    command = [sys.executable, "-m", "ascost", "warm"]
+    subprocess.run(command, env=os.environ | server.environment, check=True, capture_output=True)
+    with server:
+        before = _open(server, _SEEN)
+        server.restart()
+        entries = _entries(server)
+        pages = [_open(server, q) for q in (_SEEN, *(f"v=1&preset={key}" for key in PRESETS))]
+    solves = max(len(_entries(server) - entries), sum(page.waited for page in pages))
+    same = before.waited and pages[0].figures == before.figures
+    yield Row(
+        f"A scenario already seen, and {len(PRESETS)} presets, after a restart",
+        f"{solves} solves; a page is sent in {median(page.wait_s for page in pages):.2f} s",
+        "no solve",
+        not solves and same and all(page.figures and not page.errors for page in pages),
+    )
+
+
+def _open(server: Server, query: str) -> Page:
+    with Visitor(server.port, query) as visitor:
+        return visitor.look()
+
+
+def _entries(server: Server) -> set[int]:
+    """The cache's files. A solve writes a new one, even under an old name."""
+    return {path.stat().st_ino for path in Path(server.environment["ASCOST_CACHE_DIR"]).iterdir()}
