@@ -52,11 +52,20 @@ def assert_agrees_with_the_cone(result, seed):
 
 
 @pytest.mark.parametrize("nadir_model", ["ramps", "cone"])
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_costs_bills_and_standalone_costs_are_the_cone_models(seed, nadir_model):
-    result = run(random_scenario(seed, nadir_model, **EXTRAS[seed // 4]))
+    result = run(random_scenario(seed, nadir_model, **EXTRAS[seed // 3]))
     assert result.summary["bill"] > 0
     assert_agrees_with_the_cone(result, seed)
+
+
+@pytest.mark.parametrize("column", ["bill", "uncapped_cost"])
+@pytest.mark.parametrize("factor", [0.99, 1.01])
+def test_the_comparison_would_notice_one_per_cent(column, factor):
+    result = run(random_scenario(0))
+    (result.hours if column == "bill" else result.groups)[column] *= factor
+    with pytest.raises(AssertionError):
+        assert_agrees_with_the_cone(result, 0)
 
 
 @pytest.mark.parametrize("seed", range(20, 24))

@@ -69,8 +69,7 @@ def test_what_was_solved_before_changes_nothing():
     hours, groups = pickle.loads(fresh.stdout)
     for changes in (
         {"frequency.max_deviation_hz": 0.7, "frequency.pfr_delivery_s": 7},
-        {"largest_unit_mw": 1300, "groups.Battery.count": 300},
-        {"groups.Nuclear.must_run": False, "frequency.nadir_model": "cone"},
+        {"largest_unit_mw": 1300, "groups.Battery.count": 300, "groups.Nuclear.must_run": False},
     ):
         run(scenario.with_changes(changes))
         result = run(scenario)

@@ -111,3 +111,18 @@ def test_an_over_frequency_limit():
     assert "zenith" in message
     assert list(refusal.remedy) == ["over_frequency.max_deviation_hz"]
     assert_remedy_works(scenario, refusal)
+
+
+def test_a_final_charge_that_cannot_be_reached():
+    store = row("Store", "storage", 1, 10, storage_mwh=100, start_charge=0, end_charge=1)
+    scenario = small([BIG, GAS, store], [300])
+    refusal, message = refused(scenario)
+    assert "end_charge" in message
+    assert refusal.remedy == {"groups.Store.end_charge": pytest.approx(0.1)}
+    assert_remedy_works(scenario, refusal)
+
+
+def test_no_remedy_is_offered_for_a_fleet_with_no_response():
+    refusal, message = refused(small([GAS | {"pfr_mw": 0}], [300]))
+    assert "quasi-steady-state" in message
+    assert not refusal.remedy
