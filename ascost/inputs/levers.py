@@ -127,7 +127,7 @@ def _row(key: str, label: str, unit: str, section: str, help: str, **more: Any) 
 def _system_rows(scenario: Scenario) -> Iterator[dict[str, Any]]:
     yield _row(
         "frequency.rocof_limit_hz_per_s", "RoCoF limit", "Hz/s", LIMITS,
-        "How fast frequency may fall just after the loss; a lower limit needs more inertia.",
+        "The rate of change of frequency allowed after a trip; a lower limit needs more inertia.",
         low=0.125, high=2, step=0.025,
     )  # fmt: skip
     yield _row(
@@ -137,17 +137,17 @@ def _system_rows(scenario: Scenario) -> Iterator[dict[str, Any]]:
     )  # fmt: skip
     yield _row(
         "frequency.efr_delivery_s", "EFR delivery time", "s", LIMITS,
-        "How long the fast response, mostly from batteries, takes to arrive in full.",
+        "How long enhanced (fast) frequency response, mostly from batteries, takes to arrive.",
         low=0.1, high=10, step=0.1,
     )  # fmt: skip
     yield _row(
         "frequency.pfr_delivery_s", "PFR delivery time", "s", LIMITS,
-        "How long the primary response, mostly from turbines, takes to arrive in full.",
+        "How long primary frequency response, mostly from turbines, takes to arrive.",
         low=2, high=30, step=0.5,
     )  # fmt: skip
     yield _row(
         LARGEST_UNIT, "Largest unit", "MW", UNITS,
-        "Resizes the largest thermal units, and splits any larger unit, so no loss exceeds this.",
+        "The most that one trip can lose: resizes the largest thermal units and splits any larger.",
         **_span(_largest_unit_mw(scenario), 0.25, 1.5),
     )  # fmt: skip
     peak_mw = lever_value(scenario, "peak_demand_mw")

@@ -7,21 +7,11 @@ import streamlit as st
 from ascost.inputs.draft import Draft
 from ascost.inputs.files import scenario_zip
 from ascost.inputs.scenario import Scenario
+from ascost.report.briefing import briefing_html
+from ascost.report.workbook import workbook_bytes
 from ascost.result import Result
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-
-
-def _workbook(result: Result) -> bytes:
-    from ascost.report.workbook import workbook_bytes
-
-    return workbook_bytes(result)
-
-
-def _briefing(result: Result, baseline: Result | None) -> str:
-    from ascost.report.briefing import briefing_html
-
-    return briefing_html(result, baseline)
 
 
 def show_buttons(draft: Draft, result: Result | None, baseline: Result | None) -> None:
@@ -33,7 +23,7 @@ def show_buttons(draft: Draft, result: Result | None, baseline: Result | None) -
     if result is not None:
         button(
             "Briefing (HTML)",
-            partial(_briefing, result, baseline),
+            partial(briefing_html, result, baseline),
             "ascost-briefing.html",
             "text/html",
             help="Assumptions, findings and charts in one file, which opens offline and prints.",
@@ -41,7 +31,7 @@ def show_buttons(draft: Draft, result: Result | None, baseline: Result | None) -
         )
         button(
             "Workbook (Excel)",
-            partial(_workbook, result),
+            partial(workbook_bytes, result),
             "ascost-results.xlsx",
             _XLSX,
             help="The totals, and the results of every hour and group.",

@@ -22,10 +22,12 @@ class Frame:
         self._space, self._page = space, page
         self._solves = self._submit()
         self._settled = self.showed_old_result = False
-        self._status = st.container(key="status")
-        self._mark, self._bar = self._status.empty(), self._status.empty()
+        status = st.container(key="status")
+        self._mark, self._bar = status.empty(), status.empty()
+        if space.result_page != page:
+            space.result_page = ""
         if self._pending():
-            self._mark_as("out-of-date" if space.result_page == page else "solving")
+            self._mark_as("out-of-date" if space.result_page else "solving")
         self._places = None if space.awaited else sidebar.draw(space)
         notices.show_context(space, page)
         self._notices = st.container(key="notices")

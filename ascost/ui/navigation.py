@@ -28,7 +28,7 @@ class Entry:
         return ROOT / "pages" / f"{self.name}.py"
 
 
-_PAGES = (
+PAGES = (
     Entry("overview", "Overview", ANSWER, "home"),
     Entry("who_pays", "Who pays", ANSWER, "payments"),
     Entry("prices", "Prices", MARKET, "show_chart"),
@@ -45,14 +45,9 @@ _PAGES = (
 )
 
 
-def pages() -> list[Entry]:
-    """The pages, in order."""
-    return [entry for entry in _PAGES if entry.file.exists()]
-
-
 def choose_page() -> tuple[Entry, st.Page]:
     """Draw the menu, and return the page that the visitor asked for."""
-    first, *_ = entries = pages()
+    first = PAGES[0]
     scripts = {
         entry: st.Page(
             entry.file,
@@ -61,7 +56,7 @@ def choose_page() -> tuple[Entry, st.Page]:
             url_path="home" if entry is first else entry.name,
             default=entry is first,
         )
-        for entry in entries
+        for entry in PAGES
     }
     sections: dict[str, list[st.Page]] = {}
     for entry, script in scripts.items():
@@ -69,7 +64,7 @@ def choose_page() -> tuple[Entry, st.Page]:
     # The first page is at the root, but a link that names it must work too.
     by_name = st.Page(lambda: None, title=first.title, url_path=first.name, visibility="hidden")
     sections[first.section].append(by_name)
-    chosen = st.navigation(sections, position="top")
+    chosen = st.navigation(sections, position="top", expanded=2)
     if chosen is by_name:
         st.switch_page(scripts[first], query_params=st.query_params.to_dict())
     return next(entry for entry, script in scripts.items() if script is chosen), chosen
@@ -77,7 +72,7 @@ def choose_page() -> tuple[Entry, st.Page]:
 
 def link_to_next(entry: Entry) -> None:
     """Lead the reader on to the next page of the story."""
-    for following in pages()[pages().index(entry) + 1 :][:1]:
+    for following in PAGES[PAGES.index(entry) + 1 :][:1]:
         st.page_link(
             following.file,
             label=f"Next: {following.title}",

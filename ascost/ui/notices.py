@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from datetime import datetime
 from typing import Any
 from urllib.parse import urlencode
 
@@ -15,6 +16,7 @@ from ascost.ui.state import Workspace
 from ascost.ui.text import bullets, plain
 
 _MOST_CHANGES = 8
+_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ")
 _KEY_IN_ADVICE = re.compile(r" \([^()]* = [^()]*\)")
 
 
@@ -24,12 +26,12 @@ def show_context(space: Workspace, page: str) -> None:
         if space.awaited:
             _show_awaited(space, page)
             return
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(_description(space.draft), width="stretch")
             _show_link(space)
         _show_changes(space)
         if space.link_notices:
-            title = "Check this link: it did not open quite as written"
+            title = "Check the link that you opened"
             st.warning(bullets(space.link_notices), title=title, icon=":material/link_off:")
 
 
@@ -68,7 +70,7 @@ def show_failure(space: Workspace, error: AscostError) -> None:
 
 def show_other_failure(space: Workspace, name: str, error: AscostError) -> None:
     """Say why the baseline, or a compared scenario, is missing from the figures."""
-    words = f"**{plain(name)} has no result.** {plain(_KEY_IN_ADVICE.sub('', str(error)))}"
+    words = f"**{plain(name)} has no result.** {_readable(str(error))}"
     st.warning(words, icon=":material/error:")
     if not isinstance(error, InsecureError):
         st.button("Try again", f"retry-{name}", on_click=space.solves.clear)
@@ -147,9 +149,14 @@ def _show_awaited(space: Workspace, page: str) -> None:
 
 
 def _show_refusal(refusal: Refusal) -> None:
-    paragraphs = [*refusal.reasons, _KEY_IN_ADVICE.sub("", refusal.advice)]
-    body = "\n\n".join(plain(paragraph) for paragraph in paragraphs)
+    body = "\n\n".join(_readable(paragraph) for paragraph in [*refusal.reasons, refusal.advice])
     st.error(body, title="No secure schedule exists", icon=":material/error:")
+
+
+def _readable(message: str) -> str:
+    """A message that was written for the command line, without its keys and its ISO times."""
+    message = _TIME.sub(lambda time: text.hour_label(datetime.fromisoformat(time[0])), message)
+    return plain(_KEY_IN_ADVICE.sub("", message))
 
 
 def _in_words(draft: Draft, moves: Mapping[str, Any]) -> str:

@@ -17,7 +17,7 @@ _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf
 def run() -> None:
     """Draw the dashboard once."""
     entry, page = navigation.choose_page()
-    st.set_page_config(f"{entry.title} · ascost", ":material/bolt:", layout="wide")
+    st.set_page_config(f"{entry.title} · ascost", "⚡", layout="wide")
     st.html(_STYLE)
     try:
         space = workspace()
@@ -32,7 +32,7 @@ def run() -> None:
             page.run()
             navigation.link_to_next(entry)
         except NothingToShowError:
-            pass
+            st.html('<span class="ascost-nothing"></span>')
         except AscostError as error:
             notices.show_error(error)
     frame.finish()

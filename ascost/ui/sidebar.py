@@ -19,8 +19,10 @@ from ascost.ui.state import Workspace
 from ascost.ui.text import plain
 
 _OWN = "your data"
+_OWN_STORY = "A link does not carry this data, and a reload forgets it. Save its zip below."
 _MOST_GROUPS_AT_ONCE = 14
-_COLUMNS = {"capacity_mw": "Capacity", "unit_mw": "Unit size", "must_run": "Must run"}
+_SIZES = ("capacity_mw", "unit_mw")
+_COLUMNS = {"capacity_mw": "Capacity", "unit_mw": "Size", "must_run": "Must run"}
 
 
 @dataclass(frozen=True)
@@ -56,13 +58,14 @@ def show_loss(place: DeltaGenerator, result: Result | None) -> None:
     """Say which unit sets the loss, and in how many hours."""
     if result is None:
         return
-    hours = result.groups.groupby("group", sort=False)["sets_loss"].sum()
-    hours = hours[hours > 0].sort_values(ascending=False, kind="stable")
     total = text.counted(len(result.hours), "hour")
-    setters = [f"{name} in {count:,}" for name, count in hours.items()]
-    if setters:
-        setters[0] += f" of {total}"
-        place.caption(plain(f"The loss is set by {text.listed(setters)}."))
+    for market in result.markets:
+        hours = result.groups.groupby("group", sort=False)[f"{market}sets_loss"].sum()
+        hours = hours[hours > 0].sort_values(ascending=False, kind="stable")
+        if setters := [f"{name} in {count:,}" for name, count in hours.items()]:
+            setters[0] += f" of {total}"
+            loss = "loss of load" if market else "loss"
+            place.caption(plain(f"The {loss} is set by {text.listed(setters)}."))
 
 
 def _presets(space: Workspace) -> None:
@@ -80,8 +83,7 @@ def _presets(space: Workspace) -> None:
     st.selectbox(
         "Start from", list(titles), format_func=titles.__getitem__, key="preset", on_change=choose
     )
-    if loaded in PRESETS:
-        st.caption(plain(PRESETS[loaded].story))
+    st.caption(plain(PRESETS[loaded].story if loaded in PRESETS else _OWN_STORY))
 
 
 def _buttons(space: Workspace) -> None:
@@ -141,16 +143,14 @@ def _lever(space: Workspace, lever: Lever) -> None:
 def _note(draft: Draft, lever: Lever) -> str:
     """What is really studied, where a slider's value alone would mislead."""
     if lever.key == LARGEST_UNIT:
-        larger = [
-            g for g in draft.studied.values() if g.count and g.max_mw > draft.value(lever.key)
-        ]
-        if larger:
+        most_mw = draft.value(LARGEST_UNIT)
+        if larger := [g for g in draft.studied.values() if g.count and g.max_mw > most_mw]:
             names = text.listed([group.name for group in larger])
             return f"Until you move this, larger units stay in {names}."
     column = split_key(lever.key)[-1]
-    if lever.group in draft.studied and column in ("capacity_mw", "unit_mw"):
+    if lever.group in draft.studied and column in _SIZES:
         group = draft.studied[lever.group]
-        capacity_mw, unit_mw = (draft.value(group_key(lever.group, c)) for c in list(_COLUMNS)[:2])
+        capacity_mw, unit_mw = (draft.value(group_key(lever.group, c)) for c in _SIZES)
         if group.max_mw != unit_mw:
             return f"The Largest unit lever makes this {_units(group)}."
         if abs(group.capacity_mw - capacity_mw) > 1e-6 * unit_mw:

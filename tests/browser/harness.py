@@ -7,11 +7,14 @@ import subprocess
 import sys
 import time
 import urllib.request
+from contextlib import contextmanager
 from pathlib import Path
 
+import psutil
 from playwright.sync_api import expect
 
 from ascost.paths import ROOT
+from ascost.ui.navigation import PAGES
 
 TIMEOUT_MS = 90_000
 PROJECTOR = {"width": 1280, "height": 720}
@@ -94,6 +97,18 @@ class Server:
         self.stop()
         self.start()
 
+    @contextmanager
+    def workers_paused(self):
+        """Hold every solve, so that a test can look at the dashboard while it waits."""
+        workers = psutil.Process(self.process.pid).children(recursive=True)
+        for worker in workers:
+            worker.suspend()
+        try:
+            yield
+        finally:
+            for worker in workers:
+                worker.resume()
+
     def _is_up(self):
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         try:
@@ -132,9 +147,7 @@ class Dashboard:
 
     def go_to(self, title):
         """Switch page through the menu, which keeps the session."""
-        from ascost.ui.navigation import pages
-
-        section = next(entry.section for entry in pages() if entry.title == title)
+        section = next(entry.section for entry in PAGES if entry.title == title)
         if section:
             self.page.get_by_test_id("stTopNavSection").filter(has_text=section).last.click()
         links = self.page.locator('[data-testid^="stTopNav"][data-testid$="Link"]:visible')

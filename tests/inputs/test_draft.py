@@ -6,7 +6,10 @@ from ascost.errors import InputError, InsecureError
 from ascost.inputs.draft import Draft, Origin, differences
 from ascost.inputs.levers import LARGEST_UNIT
 from ascost.inputs.link_versions import preset_origin
+from ascost.inputs.links import link_name
+from ascost.inputs.presets import PRESETS
 from ascost.inputs.scenario import Scenario
+from ascost.paths import ROOT
 from ascost.study import run
 
 ROCOF = "frequency.rocof_limit_hz_per_s"
@@ -104,3 +107,15 @@ def test_each_end_of_each_lever_gives_a_result_or_a_remedy(key, value):
         assert error.refusal.reasons and error.refusal.remedy
         result = run(draft.moved(draft.as_moves(error.refusal.remedy)).scenario())
     assert result.payments["nucleolus"].sum() == pytest.approx(result.summary["bill"])
+
+
+def test_the_manual_lists_every_preset_and_lever_as_it_is():
+    manual = (ROOT / "docs" / "dashboard.md").read_text(encoding="utf-8")
+    for key, preset in PRESETS.items():
+        assert f"| {preset.title} | `{key}` | {preset.story} |" in manual
+    for key, lever in PAPER.origin.levers.items():
+        if lever.group:
+            assert f"`{link_name(key).replace(lever.group, 'NAME')}`" in manual
+        else:
+            assert f"| `{link_name(key)}` | `{key}` | {lever.help} |" in manual
+            assert lever.form != "number" or f"{lever.low:,g} to {lever.show(lever.high)}" in manual

@@ -1,0 +1,91 @@
+"""What the dashboard remembers for a visitor, and the sidebar that follows from it."""
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from ascost.inputs.keys import group_key
+from ascost.inputs.link_versions import preset_origin
+from ascost.inputs.scenario import Scenario
+from ascost.ui.state import Workspace
+
+ROCOF = "frequency.rocof_limit_hz_per_s"
+
+
+def own(names, **keys):
+    return Scenario(fleet=[{"name": n, "kind": "thermal", "max_mw": 100} for n in names], **keys)
+
+
+def link_from_own_data():
+    sender = Workspace()
+    sender.load(own(["Peat"]))
+    sender.move({ROCOF: 0.5})
+    return sender.query()
+
+
+def test_a_link_from_uploaded_data_waits_for_that_data():
+    space = Workspace()
+    space.open(link_from_own_data())
+    assert space.query() == space.awaited == link_from_own_data()
+    space.load(own(["Peat"]))
+    assert (space.awaited, space.draft.moves) == (None, {ROCOF: 0.5})
+
+
+def test_other_data_does_not_take_the_links_levers():
+    space = Workspace()
+    space.open(link_from_own_data())
+    space.load(own(["Coal"]))
+    assert (space.awaited, space.draft.moves) == (None, {})
+    assert "other data" in space.link_notices[0]
+
+
+def test_reset_returns_to_the_loaded_preset_and_keeps_the_baseline():
+    space = Workspace()
+    space.start_from(preset_origin("summer"))
+    space.move({ROCOF: 0.5})
+    space.pin(space.draft)
+    space.reset()
+    expected = {"v": "1", "preset": "summer", "base.preset": "summer", "base.rocof": "0.5"}
+    assert space.query() == expected
+
+
+def sidebar_of(scenario):
+    def script():
+        import streamlit as st
+
+        from ascost.ui import dials, sidebar
+
+        st.session_state["fleet"] = True
+        dials.read_moves(st.session_state["workspace"])
+        sidebar.draw(st.session_state["workspace"])
+
+    app, space = AppTest.from_function(script, default_timeout=60), Workspace()
+    space.load(scenario)
+    app.session_state["workspace"] = space
+    assert not app.run().exception
+    return app, space
+
+
+def test_a_long_fleet_shows_one_groups_levers_at_a_time():
+    app, space = sidebar_of(own([f"Unit {number}" for number in range(1000)]))
+    assert len(app.slider) < 12
+    app.selectbox(key="fleet-group").select("Unit 999").run()
+    next(s for s in app.slider if s.label == "Unit 999 capacity (MW)").set_value(300.0).run()
+    assert space.draft.studied["Unit 999"].count == 3
+
+
+@pytest.mark.parametrize("name", ["=1+1", "<b>x</b>", "![a](b)", "a.b[0]", 'Ø "風"'])
+def test_a_groups_name_stays_text_and_its_lever_moves_it(name):
+    app, space = sidebar_of(own([name]))
+    (slider,) = (s for s in app.slider if s.label.endswith("capacity (MW)"))
+    assert slider.label.replace("\\", "") == f"{name} capacity (MW)"
+    assert all(slider.label.count(mark) == slider.label.count(f"\\{mark}") for mark in "<[")
+    slider.set_value(200.0).run()
+    assert space.draft.moves == {group_key(name, "capacity_mw"): 200}
+
+
+def test_a_value_past_the_end_of_a_slider_widens_it():
+    app, space = sidebar_of(own(["Peat"]))
+    space.move({ROCOF: 2.345})
+    slider = next(s for s in app.run().slider if s.label.startswith("RoCoF"))
+    assert (slider.value, slider.max) == (2.345, 2.345)
+    assert app.run() and space.draft.moves == {ROCOF: 2.345}
