@@ -6,6 +6,7 @@ from ascost.columns import PAPER_RULES
 from ascost.report import comparison, text
 from ascost.ui import comparing, page
 from ascost.ui.charts import show_figure
+from ascost.ui.results import table
 
 page.guard()
 st.title("Compare")
@@ -15,7 +16,7 @@ st.markdown(
 )
 comparing.show_adder()
 comparing.show_list()
-results = comparing.results()
+results = comparing.solved()
 
 if len(results) == 1:
     st.info("Add one more scenario to compare. Move a lever first, or choose another preset.")
@@ -31,12 +32,12 @@ elif results:
         key="compare-rule",
         persist_state="session",
     )
-    comparing.show_table(comparison.headline_table(results, rule))
+    table(comparison.headline_table(results, rule))
     st.subheader("What differs")
     if (settings := comparing.settings_table()).empty:
         st.markdown("Nothing: every lever stands in the same place.")
     else:
-        comparing.show_table(settings)
+        table(settings)
     synthetic = any(result.scenario.is_synthetic for result in results.values())
     source = "Synthetic weather and demand" * synthetic
     if comparison.one_currency(results):

@@ -1,16 +1,14 @@
 """The Compare page's list of scenarios: adding to it, solving it and tabulating it."""
 
-import html
-from collections.abc import Mapping
-
 import pandas as pd
 import streamlit as st
 
 from ascost.errors import AscostError, InputError
-from ascost.inputs.draft import Draft, differences, same_data
+from ascost.inputs.draft import differences, same_data
 from ascost.inputs.links import MOST_COMPARED, NAME_LENGTH, draft_in
 from ascost.result import Result
 from ascost.ui import notices
+from ascost.ui.results import table as show_table  # noqa: F401
 from ascost.ui.solves import wait_for
 from ascost.ui.state import Workspace, workspace
 from ascost.ui.text import bullets, plain
@@ -59,7 +57,7 @@ def show_list() -> None:
                 st.button("Remove", f"drop-{position}", on_click=_remove, args=(space, name))
 
 
-def results() -> dict[str, Result]:
+def solved() -> dict[str, Result]:
     """Solve the scenarios, and say why any of them has no result."""
     space = workspace()
     solves = {
@@ -69,18 +67,18 @@ def results() -> dict[str, Result]:
     place = st.empty()
     wait_for(list(solves.values()), place)
     place.empty()
-    solved = {}
+    results = {}
     for name, solve in solves.items():
         if isinstance(outcome := solve.outcome(), AscostError):
             notices.show_other_failure(space, name, outcome)
         else:
-            solved[name] = outcome
-    return solved
+            results[name] = outcome
+    return results
 
 
 def settings_table() -> pd.DataFrame:
     """The levers on which the scenarios differ, with a column for each."""
-    drafts: Mapping[str, Draft] = workspace().compared
+    drafts = workspace().compared
     found = differences(list(drafts.values()))
     rows = {lever.label: values for lever, values in found[:_MOST_DIFFERENCES]}
     if left := len(found) - len(rows):
@@ -88,18 +86,6 @@ def settings_table() -> pd.DataFrame:
     if not same_data(list(drafts.values())):
         rows = {"Data": [draft.name for draft in drafts.values()]} | rows
     return pd.DataFrame.from_dict(rows, orient="index", columns=list(drafts))
-
-
-def show_table(table: pd.DataFrame) -> None:
-    """A table of text that wraps, and in which no cell is read as Markdown."""
-    head = "".join(f'<th scope="col">{html.escape(name)}</th>' for name in table.columns)
-    rows = "".join(
-        f'<tr><th scope="row">{html.escape(str(label))}</th>'
-        + "".join(f"<td>{html.escape(cell)}</td>" for cell in cells)
-        + "</tr>"
-        for label, cells in table.iterrows()
-    )
-    st.html(f'<div class="ascost-table"><table><tr><td></td>{head}</tr>{rows}</table></div>')
 
 
 def _add(space: Workspace) -> None:

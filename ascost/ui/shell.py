@@ -11,7 +11,8 @@ from ascost.ui.frame import Frame
 from ascost.ui.page import NothingToShowError
 from ascost.ui.state import Workspace, workspace
 
-_STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
+_SHEETS = sorted(Path(__file__).parent.glob("*.css"))
+_STYLE = f"<style>{''.join(sheet.read_text(encoding='utf-8') for sheet in _SHEETS)}</style>"
 
 
 def run() -> None:
