@@ -120,7 +120,7 @@ def as_studied(scenario: Scenario) -> Scenario:
     would undo a change of unit size, or move on to resize another group.
     """
     fleet = scenario.with_changes({"condensers.capacity_mw": None}).studied_fleet()
-    keys = scenario.document() | {"groups": {}, "largest_unit_mw": None}
+    keys: dict[str, Any] = scenario.document() | {"groups": {}, "largest_unit_mw": None}
     return Scenario(fleet=fleet, profiles=scenario.profiles, **keys)
 
 

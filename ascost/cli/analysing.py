@@ -142,7 +142,7 @@ def tornado(
     """Move each lever down and up, and see which move the bill and the shares."""
     from ascost import analysis
     from ascost.analysis.size import chosen_payer
-    from ascost.report import measures
+    from ascost.report import quantities
     from ascost.report import tornado as report
 
     loaded = scenario_from(scenario, assignments)
@@ -151,13 +151,13 @@ def tornado(
         table = analysis.tornado(
             loaded, levers or None, swing, workers=workers, scheduler=scheduler, progress=progress
         )
-    totals = measures.totals(loaded)
+    totals = quantities.totals(loaded)
     bill = totals["over_bill" if payer.kind == "load" else "bill"]
     _introduce(loaded, "Which levers matter")
-    for measure in (bill, bill.share_of(payer.name, "nucleolus")):
-        _say([f"What moves {measure.phrase}. {report.where_it_stands(table, measure)}"])
-        _print("Lever", report.tornado_table(table, measure))
-        _say(report.findings(table, measure))
+    for quantity in (bill, bill.share_of(payer.name, "nucleolus")):
+        _say([report.where_it_stands(table, quantity)])
+        _print("Lever", report.tornado_table(table, quantity))
+        _say(report.findings(table, quantity))
     if (table["unserved_mwh"] > 0).any():
         _say(["* leaves demand unserved."])
     _write(out, {"tornado.csv": table})

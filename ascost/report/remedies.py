@@ -8,9 +8,9 @@ import pandas as pd
 
 from ascost.analysis.worth import REMEDIES
 from ascost.inputs.scenario import Scenario
-from ascost.report import marks, text
-from ascost.report.colours import INK, SERIES, colour_scale
-from ascost.report.figure import Figure
+from ascost.report import bars, marks, text
+from ascost.report.colours import SERIES
+from ascost.report.figure import Figure, template
 from ascost.report.statuses import STATUS_WORDS
 
 LEFT_OUT = (
@@ -42,24 +42,15 @@ def savings_figure(table: pd.DataFrame, currency: str) -> Figure:
         for saving, status in zip(data["saving"], data["status"], strict=True)
     ]
     colours = dict(zip(savings.values(), SERIES, strict=False))
-    known = data["saving"].fillna(0.0)
-    low, high = min(known.min(), 0.0), max(known.max(), 0.0)
-    room: dict[str, Any] = {"domain": [low, high + (0.45 * (high - low) or 1.0)], "nice": False}
-    places = (
-        alt.Chart()
-        .transform_calculate(
-            row="datum.remedy + '|' + datum.step",
-            end="isValid(datum.saving) ? max(datum.saving, 0) : 0",
-        )
-        .encode(
-            y=alt.Y("row:N", axis=_two_line_axis(), sort=None, scale={"paddingInner": 0.25}),
-            yOffset=alt.YOffset("measure:N", sort=list(colours)),
-        )
-    )
-    axis = marks.money_axis("Saving", currency)
-    bars = places.mark_bar(invalid="show").encode(
-        x=alt.X("saving:Q", axis=axis, scale=room),
-        color=alt.Color("measure:N", scale=colour_scale(colours), legend=marks.LEGEND),
+    chart = _bars(currency, colours) | {"height": 100 + 26 * len(data)}
+    return Figure("What one step saves", chart, data, LEFT_OUT)
+
+
+@template
+def _bars(currency: str, colours: dict[str, str]) -> alt.LayerChart:
+    savings = alt.Chart(mark={"type": "bar", "invalid": "show"}).encode(
+        x=bars.value_x(marks.Measure("Saving", currency), "saving", 65).stack(None),
+        color=marks.colour("measure", colours),
     )
     tips = {
         "Remedy": marks.as_text("remedy"),
@@ -67,18 +58,13 @@ def savings_figure(table: pd.DataFrame, currency: str) -> Figure:
         "Saving in": marks.as_text("measure"),
         "Saving": marks.as_money("saving", currency),
     }
-    labels = places.mark_text(align="left", dx=4, color=INK).encode(
-        x=alt.X("end:Q", axis=axis), text="label:N"
-    )
-    chart = alt.layer(marks.with_tooltip(bars, tips), labels).properties(
-        height=100 + 26 * len(data)
-    )
-    return Figure("What one step saves", chart, data, LEFT_OUT)
-
-
-def _two_line_axis() -> dict[str, Any]:
-    lines = {"labelExpr": "split(datum.value, '|')", "labelOffset": -7, "labelLimit": 160}
-    return marks.name_axis() | lines
+    labels = bars.end_label("max(0, datum.saving || 0)", "datum.label")
+    offset = alt.YOffset("measure:N", sort=None)
+    layers = [layer.encode(yOffset=offset) for layer in (marks.with_tooltip(savings, tips), labels)]
+    two_lines: dict[str, Any] = {"labelExpr": "split(datum.value, '|')", "labelOffset": -7}
+    names = bars.name_y("row").axis(**marks.name_axis() | two_lines | {"labelLimit": 160})
+    chart = alt.LayerChart(layer=layers).encode(y=names)
+    return chart.transform_calculate(row="datum.remedy + '|' + datum.step")
 
 
 def savings_table(table: pd.DataFrame, currency: str) -> pd.DataFrame:

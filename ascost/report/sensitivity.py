@@ -9,9 +9,9 @@ import pandas as pd
 
 from ascost.analysis.grids import Axis
 from ascost.report import marks
-from ascost.report.colours import INK, LOSS, NEUTRAL, SERIES, Palette, colour_scale
-from ascost.report.figure import Figure
-from ascost.report.measures import Measure
+from ascost.report.colours import INK, LOSS, NEUTRAL, SERIES, Palette
+from ascost.report.figure import Figure, template
+from ascost.report.quantities import Quantity
 from ascost.report.statuses import key_to_marks, marked
 
 _HEAT = ["#fdf3d0", "#e8862a"]
@@ -19,28 +19,32 @@ _ON_HEAT = "#1c1c1c"
 _VISIBLE_SHARE = 0.005
 
 
-def line_figure(table: pd.DataFrame, axis: Axis, measure: Measure) -> Figure:
+def line_figure(table: pd.DataFrame, axis: Axis, quantity: Quantity) -> Figure:
     """A total against one lever."""
-    data = _along(measure.rows(table), axis, measure.column).assign(series=measure.label)
-    chart = _lines(axis, measure, colour_scale({measure.label: SERIES[0]}), None)
-    title = f"{measure.label} against {axis.lever.label}"
-    return Figure(title, chart, _shown(data, measure), _line_note(data, axis))
+    data = _along(quantity.rows(table), axis, quantity.column).assign(series=quantity.label)
+    chart = _lines(axis, quantity, {quantity.label: SERIES[0]})
+    note = f"This is {quantity.phrase}. {_line_note(data, axis)}"
+    return Figure(quantity.label, chart, _shown(data, quantity), note.strip())
 
 
 def shares_figure(
-    table: pd.DataFrame, axis: Axis, total: Measure, rule: str, palette: Palette
+    table: pd.DataFrame, axis: Axis, total: Quantity, rule: str, palette: Palette
 ) -> Figure:
-    """Each group's share of a bill against one lever. Groups that pay next to nothing are left out."""
-    measure = total.share_of("each group", rule)
-    rows = _along(table, axis, measure.column).assign(series=table["group"].map(palette.labels))
-    place = [column for column in rows if column != measure.column]
-    data = rows.groupby(place, sort=False)[measure.column].sum(min_count=1).reset_index()
-    most = data.groupby("series")[measure.column].transform("max")
+    """Each group's share of a bill against one lever."""
+    quantity = total.share_of("each group", rule)
+    rows = _along(table, axis, quantity.column).assign(series=table["group"].map(palette.labels))
+    place = [column for column in rows if column != quantity.column]
+    data = rows.groupby(place, sort=False)[quantity.column].sum(min_count=1).reset_index()
+    most = data.groupby("series")[quantity.column].transform("max")
     data = data[~(most < _VISIBLE_SHARE)]
-    legend = marks.LEGEND | {"columns": 3, "columnPadding": 6, "labelLimit": 100}
-    chart = _lines(axis, measure, palette.scale(data["series"]), legend)
-    note = f"Groups that never reach {_VISIBLE_SHARE:.1%} are left out. {_line_note(data, axis)}"
-    return Figure(measure.phrase.replace("each", "Each", 1), chart, _shown(data, measure), note)
+    drawn = set(data["series"])
+    chart = _lines(
+        axis, quantity, {name: c for name, c in palette.colours.items() if name in drawn}
+    )
+    note = (
+        f"This is {quantity.phrase}, if it reaches {_VISIBLE_SHARE:.1%}. {_line_note(data, axis)}"
+    )
+    return Figure("Each group's share", chart, _shown(data, quantity), note.strip())
 
 
 def _along(rows: pd.DataFrame, axis: Axis, column: str) -> pd.DataFrame:
@@ -54,8 +58,8 @@ def _along(rows: pd.DataFrame, axis: Axis, column: str) -> pd.DataFrame:
     return pd.DataFrame({"lever": axis.lever.label, "value": value, **spans}).join(kept)
 
 
-def _shown(data: pd.DataFrame, measure: Measure) -> pd.DataFrame:
-    return data.assign(shown=data[measure.column].map(measure.show))
+def _shown(data: pd.DataFrame, quantity: Quantity) -> pd.DataFrame:
+    return data.assign(shown=data[quantity.column].map(quantity.show))
 
 
 def _places(axis: Axis) -> np.ndarray:
@@ -63,20 +67,23 @@ def _places(axis: Axis) -> np.ndarray:
     return np.array(axis.values if is_number else range(len(axis.values)), dtype=float)
 
 
-def _lines(
-    axis: Axis, measure: Measure, colours: dict[str, Any], legend: dict[str, Any] | None
-) -> alt.LayerChart:
+@template
+def _lines(axis: Axis, quantity: Quantity, colours: dict[str, str]) -> alt.LayerChart:
     places, lever = _places(axis), axis.lever
     ticks = marks.number_axis(_titled(axis))
     if lever.form != "number":
         words = json.dumps([lever.show(value) for value in axis.values])
-        ticks |= {"values": list(places), "labelExpr": f"{words}[datum.value]", "labelFlush": True}
-    span: dict[str, Any] = {"domain": [places[0], places[-1]], "nice": False, "zero": False}
+        ticks |= {
+            "values": places.tolist(),
+            "labelExpr": f"{words}[datum.value]",
+            "labelFlush": True,
+        }
+    span: dict[str, Any] = {"domain": places[[0, -1]].tolist(), "nice": False, "zero": False}
     x = alt.X("x:Q", axis=ticks, scale=span | {"padding": 10})
     series = alt.Chart().encode(
         x=x,
-        y=alt.Y(f"{measure.column}:Q", axis=measure.axis()),
-        color=alt.Color("series:N", scale=colours, legend=legend),  # type: ignore[arg-type]
+        y=alt.Y(f"{quantity.column}:Q", axis=quantity.axis()).scale(zero=quantity.from_zero),
+        color=marks.colour("series", colours, () if quantity.group is None else None),
     )
     tips = {"Value": marks.as_text("value"), "Outcome": marks.as_text("outcome")}
     once = alt.Chart().transform_aggregate(
@@ -88,13 +95,13 @@ def _lines(
     layers = [
         shade.encode(x=alt.X("x_from:Q", axis=ticks), x2="x_to:Q"),
         series.mark_line(strokeWidth=2 * (lever.form == "number" or lever.key == "start")),
-        marks.with_tooltip(dots, tips | {"Line": "datum.series", measure.label: "datum.shown"}),
+        marks.with_tooltip(dots, tips | {"Line": "datum.series", "Figure": "datum.shown"}),
         marks.with_tooltip(flags, tips),
     ]
     if _stands_within(axis):
         now = alt.Chart().transform_aggregate(rows="count()").encode(x=alt.datum(lever.default))
         layers.insert(0, now.mark_rule(strokeDash=[4, 4], color=NEUTRAL))
-    return alt.layer(*layers).properties(height=340)
+    return alt.LayerChart(layer=layers, height=340)
 
 
 def _stands_within(axis: Axis) -> bool:
@@ -107,9 +114,9 @@ def _line_note(data: pd.DataFrame, axis: Axis) -> str:
     return f"{now} {key_to_marks(data)}".strip()
 
 
-def heat_figure(table: pd.DataFrame, across: Axis, up: Axis, measure: Measure) -> Figure:
+def heat_figure(table: pd.DataFrame, across: Axis, up: Axis, quantity: Quantity) -> Figure:
     """A total, or one group's share, against two levers."""
-    rows = marked(measure.rows(table))
+    rows = marked(quantity.rows(table))
     data = pd.DataFrame(
         {
             "x_lever": _titled(across),
@@ -117,20 +124,28 @@ def heat_figure(table: pd.DataFrame, across: Axis, up: Axis, measure: Measure) -
             "y_lever": _titled(up),
             "y": rows["y"].map(lambda value: _tick(up, value)),
         }
-    ).join(rows[[measure.column, "mark", "outcome"]])
-    figures = data[measure.column].map(measure.show).where(rows["status"] == "ok", "")
+    ).join(rows[[quantity.column, "mark", "outcome"]])
+    figures = data[quantity.column].map(quantity.show).where(rows["status"] == "ok", "")
     data["shown"] = figures + data["mark"]
+    note = f"This is {quantity.phrase}. Darker is higher. {key_to_marks(data)}"
+    return Figure(quantity.label, _cells(across, up, quantity), data, note.strip())
+
+
+@template
+def _cells(across: Axis, up: Axis, quantity: Quantity) -> alt.LayerChart:
     x_axis = marks.name_axis() | {"title": _titled(across), "labelAngle": 0, "labelOverlap": True}
     cells = alt.Chart().encode(
-        x=alt.X("x:N", axis=x_axis, scale=_bands(data["x"].unique())),
+        x=alt.X("x:N", axis=x_axis, scale=_bands(across, across.values)),
         y=alt.Y(
             "y:N",
             axis=marks.name_axis() | {"title": _titled(up)},
-            scale=_bands(data["y"].unique()[::-1]),
+            scale=_bands(up, up.values[::-1]),
         ),
     )
-    known = f"isValid(datum.{measure.column})"
-    heat = alt.Color(f"{measure.column}:Q", scale={"range": _HEAT}, legend=None)
+    known = f"isValid(datum.{quantity.column})"
+    heat = alt.Color(f"{quantity.column}:Q", legend=None).scale(
+        range=_HEAT, zero=quantity.from_zero
+    )
     size: Any = {"expr": f"min(14, width / {4.2 * len(across.values)})"}
     layers = [
         cells.mark_rect(color=NEUTRAL).encode(
@@ -141,15 +156,18 @@ def heat_figure(table: pd.DataFrame, across: Axis, up: Axis, measure: Measure) -
             text="shown:N", color=alt.condition(known, alt.value(_ON_HEAT), alt.value(INK))
         ),
     ]
-    tips = {"Across": "datum.x", "Up": "datum.y", measure.label: "datum.shown"}
-    tipped = (marks.with_tooltip(layer, tips | {"Outcome": "datum.outcome"}) for layer in layers)
-    chart = alt.layer(*tipped).properties(height=90 + 44 * len(up.values))
-    title = measure.label if measure.group is None else measure.phrase
-    return Figure(title, chart, data, f"Darker is higher. {key_to_marks(data)}".strip())
+    tips = {
+        "Across": "datum.x",
+        "Up": "datum.y",
+        "Figure": "datum.shown",
+        "Outcome": "datum.outcome",
+    }
+    tipped = [marks.with_tooltip(layer, tips) for layer in layers]
+    return alt.LayerChart(layer=tipped, height=80 + 42 * len(up.values))
 
 
-def _bands(ticks: Any) -> Any:
-    return {"domain": list(ticks), "paddingInner": 0.05}
+def _bands(axis: Axis, values: tuple[Any, ...]) -> Any:
+    return {"domain": [_tick(axis, value) for value in values], "paddingInner": 0.05}
 
 
 def _tick(axis: Axis, value: Any) -> str:

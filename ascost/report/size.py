@@ -9,9 +9,9 @@ import pandas as pd
 
 from ascost.analysis.size import OWNER_RULES, SYSTEM, SizeStudy
 from ascost.inputs.scenario import Scenario
-from ascost.report import marks, text
-from ascost.report.colours import INK, LOSS, NEUTRAL, RULE_COLOURS, SERIES, colour_scale
-from ascost.report.figure import Figure
+from ascost.report import bars, marks, text
+from ascost.report.colours import INK, LOSS, NEUTRAL, RULE_COLOURS, SERIES
+from ascost.report.figure import Figure, template
 from ascost.report.statuses import STATUS_WORDS, key_to_marks, marked
 
 BREAK_EVEN = (
@@ -24,7 +24,6 @@ _COSTS = {
     "relaxed_cost_change": ("Relaxed", SERIES[0]),
     "cost_change": ("Whole-unit schedule", NEUTRAL),
 }
-_SHAPES = ["circle", "square", "diamond", "triangle-up", "triangle-down", "cross"]
 
 
 def built_as(units: float, unit_mw: float) -> str:
@@ -47,8 +46,8 @@ def system_figure(study: SizeStudy, currency: str) -> Figure:
         "Energy and services at their offers, before the cost of building. Quote the relaxed "
         "cost: rounding to whole units adds noise."
     )
-    axis = marks.money_axis("Change in cost", currency)
-    chart = _lines(study, "cost_change", axis, dict(_COSTS.values()), currency)
+    measure = marks.Measure("Change in cost", currency)
+    chart = _lines("cost_change", measure, dict(_COSTS.values()), study.units)
     return Figure("The system's cost", chart, data, f"{note} {key_to_marks(data)}".strip())
 
 
@@ -57,8 +56,7 @@ def charge_figure(study: SizeStudy, currency: str) -> Figure:
     labels = {f"{rule}_per_mwh": text.RULE_LABELS[rule] for rule in OWNER_RULES}
     colours = {text.RULE_LABELS[rule]: RULE_COLOURS[rule] for rule in OWNER_RULES}
     data = _long(study, labels, "charge_per_mwh")
-    axis = marks.money_axis("Charge", currency, "MWh")
-    chart = _lines(study, "charge_per_mwh", axis, colours, currency)
+    chart = _lines("charge_per_mwh", marks.Measure("Charge", currency, "MWh"), colours, study.units)
     note = f"What {study.group} pays, over its own MWh. The dashed line is its size now."
     return Figure("The owner's charge", chart, data, f"{note} {key_to_marks(data)}".strip())
 
@@ -71,38 +69,28 @@ def _long(study: SizeStudy, labels: dict[str, str], name: str) -> pd.DataFrame:
     return data[["units", "unit_mw", "series", name, "mark", "outcome"]]
 
 
+@template
 def _lines(
-    study: SizeStudy, field: str, axis: dict[str, Any], colours: dict[str, str], currency: str
+    field: str, measure: marks.Measure, colours: dict[str, str], units_now: int
 ) -> alt.LayerChart:
-    sizes = study.points["unit_mw"]
-    span: dict[str, Any] = {"domain": [0, 1.04 * sizes.max()], "nice": False}
+    span: dict[str, Any] = {"zero": False, "nice": False, "padding": 14}
     x = alt.X("unit_mw:Q", axis=marks.number_axis("Unit size (MW)"), scale=span)
-    legend = marks.LEGEND | {"columns": 3, "columnPadding": 8}
-    shapes: dict[str, Any] = {"domain": list(colours), "range": _SHAPES}
-    series = alt.Chart().encode(x=x, y=alt.Y(f"{field}:Q", axis=axis))
-    colour = alt.Color("series:N", scale=colour_scale(colours), legend=legend)
-    lines = series.mark_line().encode(
-        stroke=alt.Stroke("series:N", scale=colour_scale(colours), legend=None)
+    series = alt.Chart().encode(
+        x=x, y=alt.Y(f"{field}:Q", axis=measure.axis()), color=marks.colour("series", colours)
     )
-    dots = series.mark_point(filled=True, size=70, opacity=1).encode(
-        color=colour, shape=alt.Shape("series:N", scale=shapes, legend=legend)
-    )
-    size = {
-        "Units": marks.as_number("units"),
-        "Unit size": marks.as_number("unit_mw", "MW", ",.4~r"),
-    }
-    value = {"Line": marks.as_text("series"), axis["title"]: marks.as_money(field, currency)}
+    unit_mw = marks.as_number("unit_mw", "MW", ",.4~r")
+    size = {"Units": marks.as_number("units"), "Unit size": unit_mw}
+    value = {"Line": marks.as_text("series"), measure.title: measure.shown(f"datum.{field}")}
     once = alt.Chart().transform_filter(alt.datum.series == next(iter(colours))).encode(x=x)
-    now = once.transform_filter(alt.datum.units == study.units).mark_rule(
-        strokeDash=[4, 4], color=NEUTRAL
-    )
+    now = once.transform_filter(alt.datum.units == units_now)
     flags = once.mark_text(color=LOSS, fontSize=18).encode(text="mark:N", y=alt.value(10))
-    return alt.layer(
-        now,
-        lines,
-        marks.with_tooltip(dots, size | value),
+    layers = [
+        now.mark_rule(strokeDash=[4, 4], color=NEUTRAL),
+        series.mark_line(),
+        marks.with_tooltip(series.mark_circle(size=70, opacity=1), size | value),
         marks.with_tooltip(flags, size | {"Outcome": marks.as_text("outcome")}),
-    ).properties(height=340)
+    ]
+    return alt.LayerChart(layer=layers, height=340)
 
 
 def choice_figure(choices: pd.DataFrame, currency: str) -> Figure:
@@ -111,23 +99,23 @@ def choice_figure(choices: pd.DataFrame, currency: str) -> Figure:
         chooser=choices["chooser"].map(_CHOOSERS),
         built=list(map(built_as, choices["units"], choices["unit_mw"])),
     )
+    note = "The best of the sizes that were tried. The owner's revenues are taken as unchanged."
+    return Figure("The size chosen", _choice_bars(currency), data, note)
+
+
+@template
+def _choice_bars(currency: str) -> alt.LayerChart:
     colours = {_CHOOSERS[SYSTEM]: INK} | {_CHOOSERS[r]: RULE_COLOURS[r] for r in OWNER_RULES}
-    room: dict[str, Any] = {"domain": [0, 1.7 * data["unit_mw"].max()], "nice": False}
-    rows = alt.Chart().encode(
-        x=alt.X("unit_mw:Q", axis=marks.number_axis("Unit size (MW)"), scale=room),
-        y=alt.Y("chooser:N", axis=marks.name_axis(), sort=list(colours)),
-    )
-    bars = rows.mark_bar().encode(
-        color=alt.Color("chooser:N", scale=colour_scale(colours), legend=None)
+    sizes = alt.Chart(mark="bar").encode(
+        x=bars.value_x(marks.Measure("Unit size", unit="MW"), "unit_mw", 100).stack(None),
+        color=marks.colour("chooser", colours, ()),
     )
     tips = {
         "Builds": marks.as_text("built"),
         "Cost above the system's best": marks.as_money("excess_cost", currency),
     }
-    labels = rows.mark_text(align="left", dx=5, color=INK).encode(text="built:N")
-    chart = alt.layer(marks.with_tooltip(bars, tips), labels).properties(height=290)
-    note = "The best of the sizes that were tried. The owner's revenues are taken as unchanged."
-    return Figure("The size that the owner would choose", chart, data, note)
+    layers = [marks.with_tooltip(sizes, tips), bars.end_label("datum.unit_mw", "datum.built")]
+    return alt.LayerChart(layer=layers, height=300).encode(y=bars.name_y("chooser"))
 
 
 def choice_table(choices: pd.DataFrame, currency: str) -> pd.DataFrame:

@@ -8,28 +8,37 @@ import pandas as pd
 
 from ascost.analysis.swings import by_reach
 from ascost.report import marks, text
-from ascost.report.colours import INK, SERIES, colour_scale
-from ascost.report.figure import Figure
-from ascost.report.measures import Measure
+from ascost.report.colours import INK, SERIES
+from ascost.report.figure import Figure, template
+from ascost.report.quantities import Quantity
 from ascost.report.statuses import STATUS_WORDS, key_to_marks, marked
 
 _ENDS = {"low": "Lever down", "high": "Lever up"}
 
 
-def tornado_figure(table: pd.DataFrame, measure: Measure) -> Figure:
+def tornado_figure(table: pd.DataFrame, quantity: Quantity) -> Figure:
     """Two bars for each lever, with the value that it was moved to across the axis."""
-    data = _moves(table, measure)
+    data = _moves(table, quantity)
+    reach = float(1.05 * data["change"].abs().fillna(0.0).max()) or 1.0
+    chart = _bars(quantity, reach, tuple(dict.fromkeys(data["lever"])))
+    now = where_it_stands(table, quantity)
+    note = f"{now} Each lever moves alone, to the value shown. {key_to_marks(data)}"
+    subject = quantity.phrase if quantity.group is None else quantity.label
+    return Figure(f"What moves {subject}", chart, data, note.strip())
+
+
+@template
+def _bars(quantity: Quantity, reach: float, order: tuple[str, ...]) -> alt.LayerChart:
     colours = dict(zip(_ENDS.values(), SERIES, strict=False))
-    reach = 1.05 * data["change"].abs().fillna(0.0).max() or 1.0
     span: dict[str, Any] = {"domain": [-reach, reach], "nice": False}
-    order = list(dict.fromkeys(data["lever"]))
+    bands: dict[str, Any] = {"domain": list(order), "paddingInner": 0.2}
     places = alt.Chart().encode(
-        y=alt.Y("lever:N", axis=_lever_axis(), scale={"domain": order, "paddingInner": 0.2}),
+        y=alt.Y("lever:N", axis=_lever_axis(), scale=bands),
         yOffset=alt.YOffset("end:N", scale={"domain": list(colours)}),
     )
     bars = places.mark_bar().encode(
-        x=alt.X("change:Q", axis=measure.change_axis(), scale=span),
-        color=alt.Color("end:N", scale=colour_scale(colours), legend=marks.LEGEND),
+        x=alt.X("change:Q", axis=quantity.change_axis(), scale=span),
+        color=marks.colour("end", colours),
     )
     tips = {
         "Lever": marks.as_text("lever"),
@@ -43,18 +52,15 @@ def tornado_figure(table: pd.DataFrame, measure: Measure) -> Figure:
     )
     left = named.transform_filter("datum.change > 0").mark_text(align="right", dx=-4, color=INK)
     right = named.transform_filter("!(datum.change > 0)").mark_text(align="left", dx=4, color=INK)
-    layers = (marks.with_tooltip(layer, tips) for layer in (bars, left, right))
-    chart = alt.layer(*layers).properties(height=100 + 38 * len(order))
-    now = where_it_stands(table, measure)
-    note = f"{now} Each lever moves alone, to the value shown. {key_to_marks(data)}"
-    return Figure(f"What moves {measure.phrase}", chart, data, note.strip())
+    layers = [marks.with_tooltip(layer, tips) for layer in (bars, left, right)]
+    return alt.LayerChart(layer=layers, height=100 + 38 * len(order))
 
 
-def where_it_stands(table: pd.DataFrame, measure: Measure) -> str:
+def where_it_stands(table: pd.DataFrame, quantity: Quantity) -> str:
     """The figure that the changes are measured from, once it is known."""
-    rows = measure.rows(table)
-    base = (rows[measure.column] - rows[f"{measure.column}_change"]).dropna()
-    return f"It is now {measure.show(base.iloc[0])}." if len(base) else ""
+    rows = quantity.rows(table)
+    base = (rows[quantity.column] - rows[f"{quantity.column}_change"]).dropna()
+    return f"Now, {quantity.phrase} is {quantity.show(base.iloc[0])}." if len(base) else ""
 
 
 def _lever_axis() -> dict[str, Any]:
@@ -67,18 +73,18 @@ def _lever_axis() -> dict[str, Any]:
     }
 
 
-def _moves(table: pd.DataFrame, measure: Measure) -> pd.DataFrame:
-    change = f"{measure.column}_change"
-    rows = marked(by_reach(measure.rows(table), change))
+def _moves(table: pd.DataFrame, quantity: Quantity) -> pd.DataFrame:
+    change = f"{quantity.column}_change"
+    rows = marked(by_reach(quantity.rows(table), change))
     columns = {
         "lever": rows["lever"],
         "now": list(map(_value, rows["base_value"], rows["unit"])),
         "end": rows["end"].map(_ENDS),
         "value": list(map(_value, rows["value"], rows["unit"])),
-        measure.column: rows[measure.column],
+        quantity.column: rows[quantity.column],
         "change": rows[change],
         "shown": [
-            measure.show_change(figure) if status == "ok" else STATUS_WORDS[status]
+            quantity.show_change(figure) if status == "ok" else STATUS_WORDS[status]
             for figure, status in zip(rows[change], rows["status"], strict=True)
         ],
     }
@@ -89,10 +95,10 @@ def _value(value: float, unit: str) -> str:
     return f"{100 * value:.4g}%" if unit == "of rating" else f"{value:,.6g} {unit}".strip()
 
 
-def tornado_table(table: pd.DataFrame, measure: Measure) -> pd.DataFrame:
+def tornado_table(table: pd.DataFrame, quantity: Quantity) -> pd.DataFrame:
     """The chart as text, with a row for each lever."""
     rows: dict[str, dict[str, str]] = {}
-    for move in _moves(table, measure).to_dict("records"):
+    for move in _moves(table, quantity).to_dict("records"):
         row = rows.setdefault(move["lever"], {"Now": move["now"]})
         way = "Down" if move["end"] == _ENDS["low"] else "Up"
         flag = move["mark"] if move["mark"] == "*" else ""
@@ -101,14 +107,15 @@ def tornado_table(table: pd.DataFrame, measure: Measure) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").reindex(columns=columns).fillna("")
 
 
-def findings(table: pd.DataFrame, measure: Measure) -> Iterator[str]:
+def findings(table: pd.DataFrame, quantity: Quantity) -> Iterator[str]:
     """The one move that matters most, and those that are impossible."""
-    moves = _moves(table, measure)
-    if (changes := moves["change"].abs().dropna()).any():
-        top = moves.loc[changes.idxmax()]
+    moves = _moves(table, quantity)
+    sizes = moves["change"].abs().fillna(0.0)
+    if sizes.any():
+        top = moves.iloc[int(sizes.argmax())]
         yield (
-            f"Of these moves, {top['lever']} at {top['value']}, in place of {top['now']}, changes "
-            f"{measure.phrase} the most: {top['shown']}."
+            f"{top['lever']} moves {quantity.phrase} the most: {top['shown']} at {top['value']}, "
+            f"in place of {top['now']}."
         )
     impossible = moves[moves["mark"] == "✕"]
     if names := list(impossible["lever"] + " at " + impossible["value"]):

@@ -94,7 +94,7 @@ def _show_choices(study: SizeStudy, group: Group, scenario: Scenario) -> None:
     with left:
         show_figure(size.choice_figure(choices, currency), source=source_of(scenario))
     with right:
-        show_table(size.choice_table(choices, currency))
+        show_table(size.choice_table(choices, currency).drop(columns="Builds"))
         st.caption(size.BREAK_EVEN)
 
 

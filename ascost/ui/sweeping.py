@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from ascost.analysis.grids import Axis, GridPlan
 from ascost.analysis.points import Point
@@ -14,10 +15,10 @@ from ascost.analysis.swings import SWING, TornadoPlan, default_keys, number_leve
 from ascost.columns import RULES
 from ascost.inputs.levers import LARGEST_UNIT, Lever, lever_value
 from ascost.inputs.scenario import Scenario
-from ascost.report import measures, sensitivity, text, tornado
+from ascost.report import quantities, sensitivity, text, tornado
 from ascost.report.colours import palette
 from ascost.report.figure import Figure
-from ascost.report.measures import Measure
+from ascost.report.quantities import Quantity
 from ascost.ui import page
 from ascost.ui.analysing import NO_BASE
 from ascost.ui.batch import finished, run_batch, source_of
@@ -53,6 +54,7 @@ def swings(scenario: Scenario) -> None:
         usual,
         format_func=lambda key: levers[key].label,
         max_selections=MOST_LEVERS,
+        wrap=True,
         key=f"tornado-levers-{hash(tuple(usual))}",
         **_KEPT,
     )
@@ -98,9 +100,9 @@ def _ask_span(lever: Lever, name: str) -> tuple[float, float]:
     )
 
 
-def _ask_view(scenario: Scenario, by_group: bool) -> tuple[Measure, str, Measure]:
+def _ask_view(scenario: Scenario, by_group: bool) -> tuple[Quantity, str, Quantity]:
     """A total, a rule, and one group's share under it. None of them needs another solve."""
-    totals, names = measures.totals(scenario), [group.name for group in payers(scenario)]
+    totals, names = quantities.totals(scenario), [group.name for group in payers(scenario)]
     with st.container(horizontal=True):
         column = st.selectbox(
             "Total", list(totals), format_func=lambda c: totals[c].label, key="sweep-total", **_KEPT
@@ -118,18 +120,19 @@ def _ask_view(scenario: Scenario, by_group: bool) -> tuple[Measure, str, Measure
 
 
 def _show_line(plan: GridPlan, scenario: Scenario, points: Sequence[Point]) -> None:
+    place = st.container()
     total, rule, _ = _ask_view(scenario, by_group=False)
     table, (axis,) = plan.table(points), plan.axes
     shares = sensitivity.shares_figure(table, axis, total, rule, palette(scenario))
-    _side_by_side(scenario, sensitivity.line_figure(table, axis, total), shares)
+    _side_by_side(place, scenario, sensitivity.line_figure(table, axis, total), shares)
 
 
 def _show_heat(plan: GridPlan, scenario: Scenario, points: Sequence[Point]) -> None:
+    place = st.container()
     total, _, share = _ask_view(scenario, by_group=True)
     table, (across, up) = plan.table(points), plan.axes
-    _side_by_side(
-        scenario, *(sensitivity.heat_figure(table, across, up, m) for m in (total, share))
-    )
+    figures = (sensitivity.heat_figure(table, across, up, shown) for shown in (total, share))
+    _side_by_side(place, scenario, *figures)
 
 
 def _show_tornado(plan: TornadoPlan, scenario: Scenario, points: Sequence[Point]) -> None:
@@ -140,14 +143,14 @@ def _show_tornado(plan: TornadoPlan, scenario: Scenario, points: Sequence[Point]
     table = plan.table(points)
     with st.container():
         if finished(points):
-            said = (words for m in (total, share) for words in tornado.findings(table, m))
+            said = (*tornado.findings(table, total), *tornado.findings(table, share))
             st.markdown(page.bullets(dict.fromkeys(said)))
-    _side_by_side(scenario, *(tornado.tornado_figure(table, m) for m in (total, share)))
+    figures = (tornado.tornado_figure(table, shown) for shown in (total, share))
+    _side_by_side(st.container(), scenario, *figures)
 
 
-def _side_by_side(scenario: Scenario, *figures: Figure) -> None:
-    for column, figure, key in zip(
-        st.columns(2, gap="medium"), figures, ("total", "share"), strict=True
-    ):
+def _side_by_side(place: DeltaGenerator, scenario: Scenario, *figures: Figure) -> None:
+    columns = place.columns(2, gap="medium")
+    for column, figure, key in zip(columns, figures, ("total", "share"), strict=True):
         with column:
             show_figure(figure, key, source_of(scenario))

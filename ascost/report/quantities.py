@@ -13,7 +13,7 @@ from ascost.report import marks, text
 
 
 @dataclass(frozen=True)
-class Measure:
+class Quantity:
     """A column of a table that has a row for each point and group. A share names its `group`."""
 
     column: str
@@ -26,6 +26,11 @@ class Measure:
     def market(self) -> str:
         """The prefix of the bill that it belongs to."""
         return OVER if self.column.startswith(OVER) else ""
+
+    @property
+    def from_zero(self) -> bool:
+        """Whether its scale starts at zero. Levers move the system's cost too little for that."""
+        return self.column != "relaxed_cost"
 
     def rows(self, table: pd.DataFrame) -> pd.DataFrame:
         """One row for each point."""
@@ -46,7 +51,7 @@ class Measure:
         """An axis of its values."""
         if self.group is None:
             return marks.money_axis(self.label, self.currency)
-        return marks.number_axis(f"{self.label} (%)", ".1~%")
+        return marks.number_axis("Share (%)", ".1~%")
 
     def change_axis(self) -> dict[str, Any]:
         """An axis of changes in it."""
@@ -55,14 +60,15 @@ class Measure:
         points = {"labelExpr": "format(100 * datum.value, ',.3~r')"}
         return marks.number_axis("Change (percentage points)") | points
 
-    def share_of(self, group: str, rule: str) -> "Measure":
+    def share_of(self, group: str, rule: str) -> "Quantity":
         """A group's share of the bill that this total belongs to."""
         bill = "the over-frequency bill" if self.market else "the bill"
-        phrase = f"{group}'s share of {bill} under {text.RULE_PHRASES[rule]}"
-        return Measure(f"{self.market}{rule}_share", "Share", phrase, self.currency, group)
+        label = f"{group}'s share"
+        phrase = f"{label} of {bill} under {text.RULE_PHRASES[rule]}"
+        return Quantity(f"{self.market}{rule}_share", label, phrase, self.currency, group)
 
 
-def totals(scenario: Scenario) -> dict[str, Measure]:
+def totals(scenario: Scenario) -> dict[str, Quantity]:
     """The totals of a scenario by column, with the bill first."""
     rows = [
         ("bill", "Bill", "the bill"),
@@ -71,4 +77,4 @@ def totals(scenario: Scenario) -> dict[str, Measure]:
     ]
     if OVER in markets_of(scenario):
         rows.append((f"{OVER}bill", "Over-frequency bill", "the over-frequency bill"))
-    return {row[0]: Measure(*row, scenario.currency) for row in rows}
+    return {row[0]: Quantity(*row, scenario.currency) for row in rows}

@@ -1,0 +1,58 @@
+"""`ascost size`, `ascost remedies` and `ascost tornado`."""
+
+import pandas as pd
+import pytest
+from pytest import approx
+from typer.testing import CliRunner
+
+from ascost import InputError, save_scenario
+from ascost.cli import app
+from tests.analysis.systems import one_hour, pfr_cost
+
+
+@pytest.fixture
+def command(tmp_path):
+    save_scenario(one_hour(currency="EUR"), tmp_path / "in")
+
+    def invoke(name, *options):
+        common = [str(tmp_path / "in"), "--workers", "1", "--out", str(tmp_path / "out")]
+        return CliRunner().invoke(app, [name, *common, *options], catch_exceptions=False).stdout
+
+    return invoke
+
+
+def test_size(command, tmp_path):
+    printed = command("size", "--units", "2, 3", "--halving-cost", "5")
+    assert "as 3 × 600 MW, in place of 1 × 1,800 MW, saves the system €13.9k" in printed
+    assert "The system is best off with 2 × 900 MW." in printed
+    assert list(pd.read_csv(tmp_path / "out" / "size.csv")["units"]) == [1, 2, 3]
+    assert pd.read_csv(tmp_path / "out" / "size_choices.csv")["units"].iloc[-1] == 1
+
+
+def test_remedies(command, tmp_path):
+    printed = command("remedies", "--faster-pfr-s", "2", "--efr-mw", "0")
+    assert "delivered in 8 s, in place of 10 s" in printed and "capital cost" in printed
+    savings = pd.read_csv(tmp_path / "out" / "remedies.csv", index_col="remedy")
+    assert "efr_mw" not in savings.index
+    assert savings["relaxed_cost_saving"]["faster_pfr_s"] == approx(pfr_cost(1800) / 5, rel=1e-3)
+
+
+def test_tornado(command, tmp_path):
+    printed = command("tornado", "--lever", "frequency.max_deviation_hz", "--group", "Flexible")
+    assert "at 0.64 Hz, in place of 0.8 Hz" in printed and "Flexible's share" in printed
+    assert list(pd.read_csv(tmp_path / "out" / "tornado.csv")["value"].unique()) == [0.64, 0.96]
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("size", "--units", "1,,x"),
+        ("size", "--halving-cost", "nan"),
+        ("remedies", "--efr-mw", "inf"),
+        ("tornado", "--group", "Nobody"),
+    ],
+)
+def test_bad_input_writes_nothing(command, tmp_path, words):
+    with pytest.raises(InputError):
+        command(*words)
+    assert not (tmp_path / "out").exists()

@@ -1,0 +1,106 @@
+"""What remedies save, against costs worked out by hand."""
+
+import math
+
+import pytest
+from pytest import approx
+
+from ascost import InputError, InsecureError, Scenario, remedies
+from ascost.analysis.worth import REMEDIES, RemedyPlan
+from ascost.report import remedies as report
+from ascost.study import run
+from tests.analysis.systems import FLEXIBLE, LARGE, one_hour, pfr_cost, solved
+from tests.market.systems import island, row, small
+
+
+def only(scenario, **step):
+    return RemedyPlan.of(scenario, dict.fromkeys(REMEDIES, 0) | step)
+
+
+def test_each_saving_is_the_one_worked_out_by_hand():
+    scenario = one_hour(condensers={"inertia_offer": 0.01})
+    table = remedies(scenario, condensers_mw=1250, workers=1).set_index("remedy")
+    assert list(table["step"]) == [1250, 180, 1, 180]
+    # With EFR, the nadir needs (L - EFR)² T / (4 Δf H / f0 - EFR T_EFR) of PFR.
+    with_efr = 5 * 1620**2 * 10 / (9600 - 180) + 5 * 180
+    costs = [
+        pfr_cost(1800, inertia_mws=160_000) + 0.01 * 10_000,
+        with_efr,
+        pfr_cost(1800, delivery_s=9),
+        pfr_cost(1620),
+    ]
+    savings = [pfr_cost(1800) - cost for cost in costs]
+    assert list(table["relaxed_cost_saving"]) == approx(savings, rel=1e-3)
+    assert list(table["cost_saving"]) == approx(savings, rel=1e-2)
+    assert table["saving_per_step_unit"]["efr_mw"] == approx(savings[1] / 180, rel=1e-3)
+    assert table["bill_saving"]["smaller_unit_mw"] == approx(2 * savings[3], rel=1e-2)
+    assert next(report.findings(table.reset_index(), scenario)).startswith(
+        "A smaller largest unit (−180 MW) saves the most"
+    )
+
+
+@pytest.mark.parametrize(
+    ("step", "lever"),
+    [
+        ({"condensers_mw": 400}, {"condensers.capacity_mw": 600}),
+        ({"efr_mw": 200}, {"groups.Battery.efr_share": 0.06}),
+    ],
+)
+def test_a_step_costs_what_its_lever_does(step, lever):
+    scenario = Scenario(hours=6, condensers={"capacity_mw": 200})
+    stepped = run(only(scenario, **step).jobs[1]).summary["relaxed_cost"]
+    assert stepped == approx(run(scenario.with_changes(lever)).summary["relaxed_cost"], rel=1e-5)
+
+
+@pytest.mark.parametrize("changes", [{}, {"largest_unit_mw": 1320}])
+@pytest.mark.parametrize("step", [180, 420, 1000])
+def test_a_smaller_unit_keeps_every_capacity(changes, step):
+    scenario = Scenario(hours=24).with_changes(changes)
+    before, after = (job.studied_fleet() for job in only(scenario, smaller_unit_mw=step).jobs)
+    assert max(g.max_mw for g in after) == max(g.max_mw for g in before) - step
+
+    def held(fleet, offer, column):
+        return sum(g.count * getattr(g, column) for g in fleet if g.energy_offer == offer)
+
+    for offer in {group.energy_offer for group in before}:
+        for column in ("max_mw", "min_mw", "pfr_mw", "inertia_mws", "storage_mwh"):
+            assert held(after, offer, column) == approx(held(before, offer, column))
+
+
+def test_a_fleet_with_no_thermal_unit_and_no_pfr():
+    store = {"inertia_s": 10, "efr_mw": 100, "storage_mwh": 1, "response_offer": 2}
+    fleet = [
+        row("Remedy EFR 1", "renewable", 20, 1000, profile="wind"),
+        row("Store", "storage", 40, 100, **store),
+    ]
+    plan = RemedyPlan.of(small(fleet, [15_000], {"wind": [1.0]}), {})
+    table = plan.table(solved(plan)).set_index("remedy")
+    assert list(table["status"]) == ["ok", "ok", "invalid", "ok"]
+    assert table["message"]["faster_pfr_s"] == "The fleet has no PFR to make faster."
+    assert math.isnan(table["bill_saving"]["faster_pfr_s"])
+    assert table["relaxed_cost_saving"]["smaller_unit_mw"] == approx(2 * 100, rel=1e-3)
+
+
+def test_a_step_that_goes_too_far_is_a_row_that_says_so():
+    plan = only(island(), faster_pfr_s=6, smaller_unit_mw=180)
+    assert [job.message for job in plan.jobs[1:]] == [
+        "The step must be below the PFR delivery time, 6 s.",
+        "The step must be below the largest unit's rating, 180 MW.",
+    ]
+
+
+def test_the_over_frequency_bill_has_its_own_saving():
+    scenario = one_hour([LARGE, FLEXIBLE, row("Smelter", "load", 1, 1500)], over_frequency={})
+    plan = only(scenario, faster_pfr_s=1)
+    saving = 2 * (pfr_cost(1500) - pfr_cost(1500, delivery_s=9))
+    assert plan.table(solved(plan))["over_bill_saving"][0] == approx(saving, rel=2e-2)
+
+
+def test_bad_steps_and_an_insecure_scenario_are_refused():
+    with pytest.raises(InputError) as caught:
+        remedies(island(), efr_mw=-1, faster_pfr_s=math.nan, condensers_mw="3")
+    assert len(caught.value.problems) == 3
+    with pytest.raises(InputError, match="Every step is zero"):
+        only(island())
+    with pytest.raises(InsecureError):
+        remedies(one_hour(frequency={"rocof_limit_hz_per_s": 0.01}), workers=1)

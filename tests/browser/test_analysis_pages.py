@@ -1,0 +1,110 @@
+"""The pages on size, remedies and sensitivity, in a real browser."""
+
+import io
+
+import pandas as pd
+from playwright.sync_api import expect
+from pytest import approx
+
+from ascost.inputs.scenario import Scenario
+from ascost.report.text import money
+from ascost.study import run
+from tests.browser.harness import TIMEOUT_MS
+
+DAY = "v=1&preset=paper&hours=24"
+
+
+def fill(dashboard, label, value, place=0):
+    box = dashboard.main.get_by_label(label, exact=True).nth(place)
+    box.fill(str(value))
+    box.press("Enter")
+    dashboard.settle()
+
+
+def solve(dashboard, button):
+    dashboard.main.get_by_role("button", name=button).click()
+    dashboard.page.get_by_test_id("stVegaLiteChart").first.wait_for()
+    expect(dashboard.main.get_by_test_id("stProgress")).to_have_count(0, timeout=TIMEOUT_MS)
+    dashboard.settle()
+
+
+def chart_data(dashboard):
+    return pd.read_csv(io.BytesIO(dashboard.download("CSV")))
+
+
+def summary(changes=None):
+    return run(Scenario(hours=24).with_changes(changes or {})).summary
+
+
+def test_size_waits_for_its_button_and_never_shows_old_points(dashboard):
+    dashboard.open("size", DAY)
+    fill(dashboard, "Numbers of units to try", "2")
+    assert dashboard.charts() == 0
+    solve(dashboard, "Solve each size")
+    split = summary({"groups.Big Nuclear": {"count": 2, "unit_mw": 900}})
+    saving = money(summary()["relaxed_cost"] - split["relaxed_cost"], "GBP")
+    assert f"saves the system {saving} over the day" in dashboard.text()
+    assert dashboard.charts() == 3
+
+    dashboard.main.get_by_label("Economies of scale").fill("500")
+    dashboard.page.keyboard.press("Enter")
+    expect(dashboard.main).not_to_contain_text("picks smaller units", timeout=TIMEOUT_MS)
+    assert "The owner picks that size" in dashboard.settle().text()
+
+    dashboard.move("Largest unit", -1)
+    assert dashboard.charts() == 0
+    assert "earlier points are put away" in dashboard.text()
+
+
+def test_a_remedy_saves_what_a_run_says(dashboard):
+    dashboard.open("remedies", DAY)
+    fill(dashboard, "A smaller largest unit (MW)", 5000)
+    solve(dashboard, "Solve each step")
+    savings = chart_data(dashboard).set_index(["remedy", "measure"])["saving"]
+    faster = summary({"frequency.pfr_delivery_s": 9})
+    assert savings["Faster PFR", "Bill"] == approx(summary()["bill"] - faster["bill"])
+    assert "must be below the largest unit's rating" in dashboard.text()
+
+
+def test_a_heat_map_can_be_stopped_and_resumed_and_marks_the_impossible(dashboard):
+    dashboard.open("sensitivity", DAY)
+    dashboard.main.get_by_text("Two levers", exact=True).click()
+    dashboard.settle()
+    fill(dashboard, "Points", 7, 0)
+    fill(dashboard, "Points", 7, 1)
+    dashboard.main.get_by_role("button", name="Sweep both levers").click()
+    dashboard.main.get_by_role("button", name="Stop", exact=True).click()
+    expect(dashboard.main).to_contain_text("Stopped:", timeout=TIMEOUT_MS)
+    assert dashboard.settle().charts() == 2
+    assert "not solved yet" in set(chart_data(dashboard)["outcome"])
+
+    dashboard.main.get_by_role("button", name="Solve the rest").click()
+    expect(dashboard.main).to_contain_text("Solving:", timeout=TIMEOUT_MS)
+
+    fill(dashboard, "Points", 2, 0)
+    fill(dashboard, "Points", 2, 1)
+    solve(dashboard, "Sweep both levers")
+    cells = chart_data(dashboard).set_index(["x", "y"])
+    assert cells["mark"]["2,700", 0.125] == "✕"
+    corner = summary({"largest_unit_mw": 2700, "frequency.rocof_limit_hz_per_s": 2})
+    assert cells["bill"]["2,700", 2] == approx(corner["bill"])
+
+
+def test_a_line_and_a_tornado_draw(dashboard):
+    dashboard.open("sensitivity", DAY)
+    fill(dashboard, "Points", 2)
+    solve(dashboard, "Sweep the lever")
+    assert dashboard.charts() == 2
+    assert chart_data(dashboard)["bill"].is_monotonic_increasing
+
+    dashboard.main.get_by_text("Tornado", exact=True).click()
+    dashboard.settle()
+    dashboard.main.get_by_role("button", name="Clear all").click()
+    assert "Choose at least one lever" in dashboard.settle().text()
+    dashboard.main.get_by_test_id("stMultiSelect").get_by_role("combobox").click()
+    dashboard.page.get_by_role("option", name="PFR delivery time").click()
+    dashboard.page.keyboard.press("Escape")
+    dashboard.settle()
+    solve(dashboard, "Move each lever")
+    assert dashboard.charts() == 2
+    assert "PFR delivery time moves the bill the most" in dashboard.text()
