@@ -16,8 +16,8 @@ from ascost.inputs.profiles import MAX_DEMAND_MW, Profiles
 from ascost.inputs.scenario import Scenario
 from ascost.inputs.settings import Settings
 from ascost.inputs.tables import Reading, ReadOptions, Source
-from ascost.inputs.tables import fleet as fleet_table
-from ascost.inputs.tables import profiles as profiles_table
+from ascost.inputs.tables.fleet import fleet_in, fleet_table
+from ascost.inputs.tables.profiles import PROFILES_LAYOUT, profiles_in, wanted_columns
 from ascost.inputs.tables.source import MOST_PROBLEMS, Log
 from ascost.inputs.tables.table import Table, read_table
 from ascost.inputs.validation import problems_in
@@ -48,19 +48,18 @@ def assemble(
     """The scenario. `log` is the document's, and `changed` the keys that were set over it."""
     draft = _Draft(dict(document), list(log.notes))
 
-    def table(key: str) -> Table:
+    def source(key: str) -> Source:
         name = document[key]
         if not isinstance(name, str) or not name.strip():
             raise InputError(
                 [Problem("must be the name of a file, in quotes", log.file, None, key)]
             )
-        layout = fleet_table.LAYOUT if key == "fleet" else profiles_table.LAYOUT
-        return read_table(openers[key](name), options, layout)
+        return openers[key](name)
 
     if "fleet" in document:
-        _add_fleet(draft, lambda: table("fleet"))
+        _add_fleet(draft, lambda: fleet_table(source("fleet"), options))
     if "profiles" in document:
-        _add_profiles(draft, lambda: table("profiles"))
+        _add_profiles(draft, lambda: read_table(source("profiles"), options, PROFILES_LAYOUT))
     problems = _settings_problems(document) if draft.problems else []
     try:
         scenario = Scenario(**draft.keys)
@@ -79,7 +78,7 @@ def _add_fleet(draft: _Draft, open_table: Callable[[], Table]) -> None:
     try:
         table = open_table()
         draft.fleet_file, draft.fleet_rows = table.log.file, table.row_numbers
-        records, fleet = fleet_table.fleet_in(table)
+        records, fleet = fleet_in(table)
         rows = dict(zip(table.row_numbers, records, strict=True))
         draft.notes += table.log.reading(fleet).notes
         draft.keys["fleet"] = [group.model_dump() for group in fleet]
@@ -112,9 +111,9 @@ def _add_profiles(draft: _Draft, open_table: Callable[[], Table]) -> None:
     offered = wanted = _wanted_profiles(draft.keys)
     try:
         table = open_table()
-        matched = profiles_table.wanted_columns(replace(table, log=Log("")), wanted, taken=())
+        matched = wanted_columns(replace(table, log=Log("")), wanted, taken=())
         offered = [*matched, *filter(None, table.headers)]
-        draft.keys["profiles"] = profiles_table.profiles_in(table, wanted)
+        draft.keys["profiles"] = profiles_in(table, wanted)
         draft.notes += table.log.notes
     except InputError as error:
         draft.problems += error.problems

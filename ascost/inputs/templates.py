@@ -11,7 +11,7 @@ _FLEET = """\
 name,kind,count,max_mw,min_mw,inertia_s,pfr_mw,efr_mw,energy_offer,inertia_offer,response_offer,\
 fuel_cost,min_up_h,min_down_h,start_up_h,must_run,profile,storage_mwh,charge_efficiency,\
 discharge_efficiency,min_charge,start_charge,end_charge
-Steam,thermal,1,150,90,6,15,,45,0.5,3,38,8,6,2,no,,,,,,,
+Steam,thermal,1,130,70,6,15,,45,0.5,3,38,8,6,2,no,,,,,,,
 Gas,thermal,8,100,30,6,35,,85,1,4,72,2,2,,no,,,,,,,
 Diesel,thermal,6,25,5,3,10,,200,2,6,170,,,,no,,,,,,,
 Wind,renewable,4,90,,,,,4,,,,,,,,wind,,,,,,

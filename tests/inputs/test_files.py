@@ -23,6 +23,7 @@ from ascost.inputs.files import (
 from ascost.inputs.presets import PRESETS
 from ascost.inputs.scenario import Scenario
 from ascost.inputs.tables import csv_bytes
+from ascost.study import run
 from tests.inputs.helpers import only_problem, problems, text, zipped
 
 FORMAT_1 = Path(__file__).parent / "format_1"
@@ -65,6 +66,12 @@ def test_a_toml_a_folder_and_a_zipped_folder_are_one_scenario(folder):
     assert load_scenario(folder) == load_scenario(folder / "scenario.toml")
     assert load_scenario(folder) == scenario_from_upload(upload)
     assert load_scenario(None) == Scenario()
+
+
+def test_the_templates_run_together_and_serve_all_demand(folder):
+    hours = run(load_scenario(folder, {"hours": 12})).hours
+    assert hours["unserved_mw"].sum() == 0
+    assert hours["bill"].sum() > 0
 
 
 def test_changes_apply_first_and_name_tables_from_the_working_directory(folder, monkeypatch):

@@ -36,10 +36,11 @@ for path in sys.argv[1:]:
     ("content", "cause"),
     [
         (HEADER + "".join(f"{n},thermal,1,1\n" for n in range(1001)), "1,001 rows; the limit is"),
+        (HEADER + "A,thermal,1,1\n" * 400_000, "more rows than the limit, 1,000"),
         (HEADER + "A,thermal,1,100001\n", "100,001 units; the limit is"),
         (HEADER + "A" * 200_000 + ",thermal,1,1\n", "too long"),
     ],
-    ids=["rows", "units", "cell"],
+    ids=["rows", "many rows", "units", "cell"],
 )
 def test_a_fleet_past_a_limit_is_refused(content, cause):
     assert cause in only_problem(read_fleet, text(content)).message
@@ -49,6 +50,8 @@ def test_a_host_can_lower_the_limits(monkeypatch):
     monkeypatch.setenv("ASCOST_MAX_FILE_MB", "1")
     monkeypatch.setenv("ASCOST_MAX_UNPACKED_MB", "2")
     assert "1 MB" in only_problem(read_fleet, text(HEADER + " " * 2**20)).message
+    cells = zipped({"xl/workbook.xml": "", "xl/sheet.xml": "<c/>" * 60_000})
+    assert "about 10,000 cells" in only_problem(read_fleet, cells).message
     assert "2 MB" in only_problem(scenario_from_upload, zipped({"a": bytes(3 * 2**20)})).message
 
 
@@ -81,7 +84,7 @@ def test_oversized_files_are_refused_under_a_cap_on_memory_and_time(tmp_path):
         "wide.csv": (lambda p: p.write_text(HEADER + "11," * 15_000_000), "more cells"),
         "long.csv": (lambda p: p.write_text(HEADER + "a\n" * 20_000_000), "more rows"),
         "columns.csv": (lambda p: p.write_text(HEADER + "1," * 3000), "more columns"),
-        "corner.xlsx": (lambda p: far_cell(p, "XFD1048576"), "limit of 500,000 rows"),
+        "corner.xlsx": (lambda p: far_cell(p, "XFD500001"), "limit of 500,000 rows"),
         "right.xlsx": (lambda p: far_cell(p, "XFD2"), "more columns"),
         "large.xlsx": (lambda p: inflating(p, "xl/workbook.xml", 201), "the limit is 200 MB"),
         "understated.zip": (lambda p: inflating(p, "scenario.toml", 450, declared=9), "damaged"),

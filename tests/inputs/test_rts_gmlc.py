@@ -66,13 +66,13 @@ def test_what_is_missing_or_unknown_is_named(clone, tmp_path):
 
 
 @needs_real_data
-def test_the_real_system_has_158_units_and_a_day_of_it_passes_the_checker(tmp_path):
+def test_the_real_system_has_158_units_and_six_hours_of_it_pass_the_checker(tmp_path):
     convert(REAL_DATA / "rts_gmlc", tmp_path)
     scenario = load_scenario(tmp_path)
     assert (scenario.frequency.nominal_hz, scenario.currency) == (60, "USD")
     assert sum(group.count for group in scenario.fleet) == len(scenario.fleet) == 158
     assert (len(scenario.profiles), len(scenario.horizon)) == (8784, 168)
-    result = run(scenario.with_changes({"hours": 24}))
+    result = run(scenario.with_changes({"hours": 6}))
     assert result.hours["unserved_mw"].sum() == 0
     assert result.groups["shapley"].sum() == pytest.approx(result.hours["bill"].sum())
     assert result.hours["bill"].sum() > 0

@@ -10,7 +10,7 @@ from ascost.inputs.tables.source import Log
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "vertical bars"}
 
-_LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
+_LINE = re.compile(r"[^\r\n]*+(?:\r{0,2}\n|\r)|[^\r\n]+")
 _LONGEST_HEADER = 100_000
 _END = "\x01"  # decode() refuses control characters, so no file holds this
 

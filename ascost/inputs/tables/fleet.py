@@ -1,5 +1,6 @@
 """The fleet's table."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -22,20 +23,26 @@ _SWITCH = {
     **dict.fromkeys(("false", "no", "n", "falsch", "faux", "falso", "nein", "non"), False),
 }
 
-LAYOUT = known_columns("fleet", COLUMNS, _REQUIRED)
-
 
 def read_fleet(source: SourceOrPath, options: ReadOptions | None = None) -> Reading[Fleet]:
     """The fleet in a CSV file or workbook, or an InputError with all of its problems."""
-    table = read_table(source, options, LAYOUT)
+    table = fleet_table(source, options)
     _, fleet = fleet_in(table)
     return table.log.reading(fleet)
 
 
+def fleet_table(source: SourceOrPath, options: ReadOptions | None) -> Table:
+    """A fleet's cells, with their number of rows within the limit."""
+    limit = size_limits().fleet_rows
+    layout = replace(known_columns("fleet", COLUMNS, _REQUIRED), most_rows=limit)
+    table = read_table(source, options, layout)
+    if len(table.rows) > limit:
+        table.log.stop(f"the fleet has {len(table.rows):,} rows; the limit is {limit:,}")
+    return table
+
+
 def fleet_in(table: Table) -> tuple[list[dict[str, Any]], Fleet]:
     """Each row's values, and the fleet. That is empty if the table's log has problems."""
-    if len(table.rows) > (limit := size_limits().fleet_rows):
-        table.log.stop(f"the fleet has {len(table.rows):,} rows; the limit is {limit:,}")
     found = table.find(COLUMNS)
     table.note_ignored(table.check_headers(found, COLUMNS, _REQUIRED))
     records = read_records(table, found, _NUMERIC, _FRACTIONS)

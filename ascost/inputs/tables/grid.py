@@ -24,10 +24,12 @@ class Layout:
     name: str
     expected: str
     knows: Callable[[str], bool]
+    most_rows: int = MAX_ROWS
 
     def score(self, cells: Sequence[str]) -> int:
         """How many of a row's cells are headers of this kind of table."""
-        return sum(self.knows(cell) for cell in cells[:MAX_COLUMNS] if cell and len(cell) < 500)
+        words = (cell for cell in cells[:MAX_COLUMNS] if 0 < len(cell) < 500)
+        return sum(self.knows(word) for word in words if not word[0].isdigit())
 
     @property
     def not_found(self) -> str:
@@ -44,11 +46,16 @@ class Grid:
     separator: str = ""
 
 
-def within_limits(rows: Iterable[list[str]], first_row: int, log: Log) -> Iterator[list[str]]:
+def within_limits(
+    rows: Iterable[list[str]], first_row: int, most_rows: int, log: Log
+) -> Iterator[list[str]]:
     """The rows, until there are too many of them or of their cells."""
-    cells = 0
+    cells = filled = 0
     for number, row in enumerate(rows, first_row):
         cells += len(row)
+        filled += any(row)
+        if filled > most_rows + HEADER_WITHIN_ROWS:  # some may be comments
+            log.stop(f"has more rows than the limit, {most_rows:,}")
         if number > MAX_ROWS:
             log.stop(f"has more rows than the limit, {MAX_ROWS:,}")
         if cells > MAX_CELLS:

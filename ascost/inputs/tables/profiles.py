@@ -21,7 +21,7 @@ _REQUIRED = ("time", DEMAND)
 _PERCENT_SUFFIX = re.compile(r"[ _]?[(\[]?(?:%|percent|pct)[)\]]?$", re.IGNORECASE)
 
 
-LAYOUT = Layout(
+PROFILES_LAYOUT = Layout(
     "profiles",
     "the columns time, demand_mw (`ascost import profiles` converts public downloads)",
     lambda cell: is_time_header(cell) or plain(cell) == plain(DEMAND),
@@ -36,7 +36,7 @@ def read_profiles(
     `wanted` holds the profiles that the fleet names. Those columns are matched in any letter
     case and must be sound. Any other column is kept only if it is plainly a capacity factor.
     """
-    table = read_table(source, options, LAYOUT)
+    table = read_table(source, options, PROFILES_LAYOUT)
     return table.log.reading(profiles_in(table, wanted))
 
 

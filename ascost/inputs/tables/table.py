@@ -113,7 +113,7 @@ def read_table(source: SourceOrPath, options: ReadOptions | None, layout: Layout
     else:
         grid = split_text(decode(source.data, options.encoding, log), layout, log)
     header_row = len(grid.above) + 1
-    header, *body = (_trimmed(row) for row in within_limits(grid.rows, header_row, log))
+    header, *body = map(_trimmed, within_limits(grid.rows, header_row, layout.most_rows, log))
     if titles := [n for n, line in enumerate(grid.above, 1) if line.strip(" ,;\t\r\n")]:
         log.note(f"the header is row {header_row}; skipped {rows_named(titles)} above it.")
     rows = _data_rows(header, dict(enumerate(body, header_row + 1)), log)

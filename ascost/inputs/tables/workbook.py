@@ -10,6 +10,7 @@ from itertools import islice, repeat
 from typing import Any
 
 from ascost.errors import InputError, did_you_mean
+from ascost.inputs.limits import size_limits
 from ascost.inputs.tables.archive import Archive
 from ascost.inputs.tables.grid import (
     HEADER_WITHIN_ROWS,
@@ -21,8 +22,8 @@ from ascost.inputs.tables.grid import (
 )
 from ascost.inputs.tables.source import Log, quoted, some
 
-MAX_SHEET_CELLS = 1_000_000
-
+# Parsing costs memory by the tag, however few bytes the tags take.
+_CELLS_PER_UNPACKED_MB = 5_000
 _TAGS_PER_CELL = 5
 _FORMULA_WITHOUT_VALUE = re.compile(rb"</f>\s*(?:<v\s*/>|<v></v>|</c>)")
 
@@ -54,12 +55,12 @@ def _unpacked(archive: Archive, log: Log) -> bytes:
     """The workbook uncompressed, so that openpyxl can find no more in it than was checked."""
     if not any(name.endswith("workbook.xml") for name in archive.names):
         log.stop("is not an xlsx workbook: save the table as xlsx or CSV")
-    buffer = io.BytesIO()
+    buffer, most = io.BytesIO(), _CELLS_PER_UNPACKED_MB * size_limits().unpacked_mb
     with zipfile.ZipFile(buffer, "w") as copy:
         for name in archive.names:
             part = archive.read(name)
-            if part.count(b"<") > _TAGS_PER_CELL * MAX_SHEET_CELLS:
-                log.stop(f"has a sheet past the limit of about {MAX_SHEET_CELLS:,} cells: use CSV")
+            if part.count(b"<") > _TAGS_PER_CELL * most:
+                log.stop(f"has a sheet past the limit of about {most:,} cells: use CSV")
             copy.writestr(zipfile.ZipInfo(name), part)
     return buffer.getvalue()
 
