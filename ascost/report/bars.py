@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ascost.report import marks
-from ascost.report.colours import INK
+from ascost.report.colours import INK, NEUTRAL
 from ascost.report.figure import Spec, template
 from ascost.report.lens import PENNY
 from ascost.report.marks import Measure
 
-BASELINE_NOTE = "The upright line marks the baseline, and the change from it is in brackets."
+BASELINE_NOTE = (
+    "Grey bars ending in a line are the baseline. Figures are current, with the change in brackets."
+)
 
 _CHANGE = "(datum.value - datum.baseline)"
 
@@ -51,7 +53,11 @@ def with_net(data: pd.DataFrame, measure: Measure, colours: dict[str, str]) -> S
 
 def value_x(measure: Measure, field: str, label_px: int) -> alt.X:
     """The bars' axis, which stops short to leave room for their labels."""
-    scale: dict[str, Any] = {"rangeMax": {"expr": f"width - {label_px}"}, "nice": False}
+    scale: dict[str, Any] = {
+        "rangeMax": {"expr": f"width - {label_px}"},
+        "rangeMin": 4,
+        "nice": False,
+    }
     return alt.X(f"{field}:Q", axis=measure.axis(), scale=scale)
 
 
@@ -79,7 +85,8 @@ def _side_by_side(
     )
     tips = {"Group": marks.as_text("group"), series.capitalize(): marks.as_text(series)}
     tips |= _value_tips(measure.title, measure, compared)
-    layers = [marks.with_tooltip(bars, tips), *_annotations(measure, "datum.value", compared)]
+    layers = [*[_ghost()] * compared, marks.with_tooltip(bars, tips)]
+    layers += _annotations(measure, "datum.value", compared)
     return alt.LayerChart(layer=[layer.encode(**offset) for layer in layers]).encode(y=name_y())
 
 
@@ -100,7 +107,13 @@ def _with_net(measure: Measure, colours: dict[str, str], compared: bool) -> alt.
         .transform_calculate(right="max(datum.value, 0)")
         .transform_aggregate(groupby=["group"], **sums)
     )
-    return alt.LayerChart(layer=[marks.with_tooltip(bars, tips), totals]).encode(y=name_y())
+    ghost = _ghost().transform_aggregate(groupby=["group"], baseline="sum(baseline)")
+    layers = [*[ghost] * compared, marks.with_tooltip(bars, tips), totals]
+    return alt.LayerChart(layer=layers).encode(y=name_y())
+
+
+def _ghost() -> alt.Chart:
+    return alt.Chart().mark_bar(color=NEUTRAL, opacity=0.25).encode(x="baseline:Q")
 
 
 def _annotations(measure: Measure, end: str, compared: bool) -> list[alt.Chart]:

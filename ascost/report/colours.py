@@ -24,13 +24,14 @@ RULE_COLOURS = {
     "socialised": "#8c6d46",
 }
 
-# Each kind takes its own colours first, then any that are free.
+# Each kind takes its own colours first, then any that are free. A test keeps them apart under
+# simulated colour blindness.
 GROUP_COLOURS = {
-    "thermal": ("#882e9e", "#c58be0", "#d55e00", "#8f3a2a", "#6b8e23", "#b5a26a"),
-    "renewable": ("#1f6fd0", "#7cc7f2", "#e6c229"),
-    "storage": ("#00796b", "#4fd1a5"),
-    "condenser": ("#f4a3a8",),
-    "load": ("#d6336c", "#f59f3b"),
+    "thermal": ("#882e9e", "#af80d7", "#bc4a00", "#923c2a", "#749746", "#cbc17b"),
+    "renewable": ("#1a79e7", "#93cdf5", "#eec418"),
+    "storage": ("#0a755f", "#3ce0bd"),
+    "condenser": ("#ff949c",),
+    "load": ("#e63478", "#e7801e"),
 }
 _OTHERS = {
     "thermal": ("Other thermal", "#6f6a66"),

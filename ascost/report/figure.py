@@ -89,7 +89,12 @@ class Figure:
         own = self.spec["config"]
         config = own | {key: style | own.get(key, {}) for key, style in _IMAGE_STYLE.items()}
         config |= {"font": "Liberation Sans, Arial, sans-serif", "aria": False}
-        return _still(self.spec) | {"data": data, "config": config, "padding": 10}
+        return _still(self.spec) | {
+            "data": data,
+            "config": config,
+            "padding": 10,
+            "autosize": "pad",
+        }
 
 
 class _Keyed(dict[Any, Any]):

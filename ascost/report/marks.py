@@ -12,12 +12,14 @@ from ascost.report.colours import colour_scale, ink_on
 
 Chart = TypeVar("Chart", alt.Chart, alt.LayerChart)
 
+# A legend that wrapped by the plot's own width would wrap again, out of sight, once that is fitted.
+_ROOM = "((containerSize()[0] || width + 105) - 105)"
 LEGEND: dict[str, Any] = {
     "title": "",
     "orient": "top",
     "labelLimit": 150,
     "symbolOpacity": 1,
-    "columns": {"expr": "max(2, floor(width / 120))"},
+    "columns": {"expr": f"max(2, floor({_ROOM} / 120))"},
 }
 _TIME_LABEL = (
     "utchours(datum.value) || utcminutes(datum.value) ? utcFormat(datum.value, '%H:%M')"
@@ -51,8 +53,8 @@ def colour(field: str, colours: dict[str, str], listed: Iterable[str] | None = N
     labels = list(colours if listed is None else listed)
     lengths = sorted(min(len(label), 24) for label in labels)[len(labels) // 2 :]
     entry_px = 28 + 6.2 * sum(lengths) / max(len(lengths), 1)
-    columns = {"expr": f"max(1, floor(width / {entry_px:.0f}))"}
-    legend = LEGEND | {"values": labels, "columns": columns, "symbolType": "square"}
+    columns = {"expr": f"max(1, floor({_ROOM} / {entry_px:.0f}))"}
+    legend = LEGEND | {"values": labels, "columns": columns, "symbolStrokeWidth": 4}
     return alt.Color(f"{field}:N", scale=colour_scale(colours), legend=legend if labels else None)
 
 

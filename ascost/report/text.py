@@ -23,7 +23,7 @@ RULE_PHRASES = {
     SOCIALISED: "socialised charging",
 }
 RULE_NOTES = {
-    "proportional": "The simple rule: each unit pays in proportion to its stand-alone cost.",
+    "proportional": "Each unit pays in proportion to its stand-alone cost. It is the simple rule.",
     "shapley": "Each layer of the bill is split equally among the units that need it.",
     "nucleolus": "The group of units that saves least by sharing saves as much as it can.",
     "runway": "Layers of unit output in MW, split equally, in the style of Western Australia.",

@@ -12,7 +12,7 @@ def show_figure(figure: Figure, key: str = "", source: str = "") -> None:
     """`key` tells apart figures with one title. `source` is a line for the image to carry."""
     key = key or figure.name
     with st.container(key=f"figure-{key}", gap="xsmall"):
-        with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="small"):
             st.html(f'<h3 style="{_TITLE}">{html.escape(figure.title)}</h3>')
             files = (
                 ("CSV", figure.csv, "text/csv"),

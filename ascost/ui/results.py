@@ -52,9 +52,9 @@ def headlines(figures: Iterable[Headline]) -> None:
                 page.plain(figure.change) or None,
                 delta_color="off",
                 delta_arrow="off",
-                delta_description="against baseline" if figure.change else None,
+                delta_description="vs baseline" if figure.change else None,
                 help=figure.help,
-                width=170,
+                width="stretch",
             )
 
 
@@ -79,6 +79,7 @@ def choice(label: str, options: Mapping[str, str], key: str, default: str | None
         format_func=options.__getitem__,
         key=f"result-{key}",
         label_visibility="collapsed",
+        wrap=True,
         persist_state="session",
     )
 

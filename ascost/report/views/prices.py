@@ -72,7 +72,8 @@ def over_time(lens: Lens) -> Figure:
     data = lens.in_steps(pd.DataFrame(columns)).reset_index()
     strip = "The strip shows which limit binds: stronger where it causes more of the hour's bill."
     note = timelines.notes(lens, strip, *clipped, compared=True)
-    return Figure("Prices, and the limit that sets them", chart, data, note)
+    fitted = chart | {"autosize": {"type": "fit-x", "contains": "padding"}}
+    return Figure("Prices, and the limit that sets them", fitted, data, note)
 
 
 @template

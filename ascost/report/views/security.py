@@ -60,8 +60,9 @@ def the_trace(lens: Lens, hour: int) -> str:
     first = rows.iloc[0]
     sentence = (
         f"On {when}, losing a unit of {first['group']} ({first['loss_mw']:,.0f} MW) takes "
-        f"frequency to {_hertz(lens, first['deviation_hz']):.2f} Hz after "
-        f"{first['instant_s']:.1f} s. The limit is {_hertz(lens, lens.limits.max_deviation_hz):.2f} Hz."
+        f"frequency to {_hertz(lens, first['deviation_hz']):.2f} Hz "
+        f"after {first['instant_s']:.1f} s. "
+        f"The limit is {_hertz(lens, lens.limits.max_deviation_hz):.2f} Hz."
     )
     for _, row in rows[(rows["case"] == REMOVED) & (rows["group"] == first["group"])].iterrows():
         sentence += " Without that unit's own inertia, which the model keeps, "
@@ -74,7 +75,9 @@ def the_trace(lens: Lens, hour: int) -> str:
 
 def table(lens: Lens, hour: int) -> pd.DataFrame:
     """Each loss against the limits, in words."""
-    rows = losses(lens, hour).sort_values(["loss_mw", "group"], ascending=False, kind="stable")
+    rows = losses(lens, hour).sort_values(
+        ["loss_mw", "group"], ascending=[False, True], kind="stable"
+    )
     rocof = f"RoCoF (limit {lens.limits.rocof_limit_hz_per_s:g} Hz/s)"
     limit = _hertz(lens, lens.limits.max_deviation_hz)
     extreme = f"{'Zenith' if lens.market else 'Nadir'} (limit {limit:g} Hz)"

@@ -1,0 +1,114 @@
+"""Results for the report's tests, each solved once, and all that can be shown of one."""
+
+from functools import cache
+
+from ascost.columns import RULES
+from ascost.inputs.scenario import Scenario
+from ascost.report import findings
+from ascost.report.lens import BASES
+from ascost.report.views import (
+    dispatch,
+    earnings,
+    one_hour,
+    payments,
+    prices,
+    security,
+    standalone,
+    subsidy,
+)
+from ascost.study import run
+from tests.market.systems import row, small
+
+HOSTILE = ("=1+1", "<b>x</b>", "![a](b)", "a.b[0]", 'Ø "風"', "http://a.example", "<r>\\'</r>")
+SPIKE_HOUR = 2
+
+
+def island(names="ABCDEFG", demand=(900, 950, 1000, 700), wind=(0.9, 0.5, 0.1, 0.8), **keys):
+    """A 60 Hz system with every kind of group."""
+    turbine = {"inertia_s": 6, "inertia_offer": 0.5, "response_offer": 4, "fuel_cost": 20}
+    big, gas, diesel, farms, battery, load, idle = names
+    fleet = [
+        row(big, "thermal", 1, 150, min_mw=150, energy_offer=40, must_run=True, **turbine),
+        row(gas, "thermal", 40, 80, min_mw=10, pfr_mw=30, energy_offer=80, **turbine),
+        row(diesel, "thermal", 8, 20, pfr_mw=5, energy_offer=70, **turbine),
+        row(farms, "renewable", 10, 100, energy_offer=2, profile="wind"),
+        row(battery, "storage", 4, 10, efr_mw=5, storage_mwh=20, response_offer=1),
+        row(load, "load", 2, 60),
+        row(idle, "condenser", 0, 50, inertia_s=4),
+    ]
+    keys = {"currency": "CLP", "frequency": {"nominal_hz": 60}} | keys
+    return small(fleet, list(demand), {"wind": list(wind)}, **keys)
+
+
+def long_fleet():
+    sizes = [{"max_mw": 40 + 2 * n, "energy_offer": 100 - n, "count": 1} for n in range(30)]
+    turbine = {"kind": "thermal", "inertia_s": 8, "pfr_mw": 20, "inertia_offer": 1}
+    fleet = [turbine | size | {"name": f"Unit {size['max_mw']}"} for size in sizes]
+    return small([*fleet, row("Sun", "renewable", 1, 30, profile="sun")], [1400], {"sun": [0.5]})
+
+
+def lone_group(**offers):
+    return small([row("Gas", "thermal", 30, 100, inertia_s=8, pfr_mw=40, **offers)], [500])
+
+
+SCENARIOS = {
+    "island": island,
+    "changed": lambda: island().with_changes({"groups.A.unit_mw": 120}),
+    "hostile": lambda: island(HOSTILE, currency="'\"<i>\\$", name="=<script>", over_frequency={}),
+    "scarce": lambda: island(demand=(900, 950, 4200, 700)),
+    "long fleet": long_fleet,
+    "one hour, one group": lambda: lone_group(energy_offer=50, inertia_offer=1),
+    "zero bill": lambda: lone_group(energy_offer=50),
+    "no demand": lambda: small([row("Gas", "thermal", 30, 100, inertia_s=8, pfr_mw=40)], [0, 0]),
+    "no load to lose": lambda: lone_group(inertia_offer=1).with_changes({"over_frequency": True}),
+    "gb day": lambda: Scenario(hours=24),
+}
+
+
+@cache
+def study(name):
+    return run(SCENARIOS[name]())
+
+
+def every_figure(lens):
+    hour, rule = one_hour.worst(lens), "proportional"
+    return [
+        payments.shares(lens),
+        *(payments.by_rule(lens, RULES, basis) for basis in BASES),
+        payments.against_baseline(lens),
+        payments.hourly_bill(lens),
+        subsidy.by_group(lens),
+        subsidy.by_hour(lens),
+        one_hour.coalition(lens, hour),
+        one_hour.runway(lens, hour),
+        prices.over_time(lens),
+        dispatch.stack(lens),
+        dispatch.energy(lens),
+        security.traces(lens, security.tightest_hour(lens)),
+        standalone.over_time(lens),
+        standalone.unit_output(lens),
+        standalone.against_output(lens),
+        standalone.against_baseline(lens),
+        earnings.services(lens, rule, "mwh"),
+        earnings.position(lens, rule, "unit"),
+    ]
+
+
+def every_word(lens):
+    headlines = findings.headlines(lens.result, lens.baseline, lens.market) + prices.averages(lens)
+    tables = [payments.scorecard(lens), security.table(lens, 0), earnings.table(lens, "runway")]
+    return [
+        *(f"{figure.label} {figure.value} {figure.change}" for figure in headlines),
+        *(table.to_string() for table in tables),
+        *findings.findings(lens.result, lens.market),
+        *findings.caveats(lens.result),
+        findings.the_transfer(lens),
+        findings.the_change(lens),
+        payments.socialised(lens),
+        one_hour.the_coalition(lens, 0),
+        prices.the_limit(lens),
+        dispatch.the_mix(lens),
+        security.the_trace(lens, 0),
+        standalone.the_costs(lens),
+        earnings.the_earners(lens, "nucleolus"),
+    ]
