@@ -11,8 +11,8 @@ from ascost.ui.results import table
 page.guard()
 st.title("Compare")
 st.markdown(
-    "Set two to four scenarios side by side, one for each table of a workshop. "
-    "Add the one in the sidebar, or paste a link from a table's **Share** button."
+    "Two to four scenarios, side by side. Add the one in the sidebar, or paste a link from "
+    "**Share**."
 )
 comparing.show_adder()
 comparing.show_list()
@@ -32,14 +32,12 @@ elif results:
         key="compare-rule",
         persist_state="session",
     )
-    table(comparison.headline_table(results, rule))
-    st.subheader("What differs")
-    if (settings := comparing.settings_table()).empty:
-        st.markdown("Nothing: every lever stands in the same place.")
-    else:
-        table(settings)
+    with st.container(key="comparison"):
+        table(comparison.headline_table(results, rule))
+        if (settings := comparing.settings_table()).empty:
+            st.markdown("Every lever stands in the same place in all of them.")
+        else:
+            table(settings.rename_axis("What differs"))
     synthetic = any(result.scenario.is_synthetic for result in results.values())
-    source = "Synthetic weather and demand" * synthetic
-    if comparison.one_currency(results):
-        show_figure(comparison.bills_figure(results, rule), "bills", source)
-    show_figure(comparison.shares_figure(results, rule), "shares", source)
+    for figure in comparison.figures(results, rule):
+        show_figure(figure, source="Synthetic weather and demand" * synthetic)

@@ -25,11 +25,6 @@ class Origin:
         """Its levers by key."""
         return levers_for(self.scenario)
 
-    @cached_property
-    def tag(self) -> str:
-        """Enough of its fingerprint to tell whether a link was made from it."""
-        return self.scenario.fingerprint()[:8]
-
 
 @dataclass(frozen=True, eq=False)
 class Draft:
@@ -78,6 +73,12 @@ class Draft:
     @cached_property
     def _fingerprint(self) -> str:
         return self.scenario().fingerprint()
+
+    @property
+    def tag(self) -> str:
+        """Enough of its fingerprint to tell whether a link would reopen with the same numbers."""
+        valid = isinstance(self.outcome, Scenario)
+        return (self._fingerprint if valid else self.origin.scenario.fingerprint())[:8]
 
     def as_moves(self, remedy: Mapping[str, Any]) -> dict[str, Any]:
         """A refusal's remedy, with each mirrored limit set through the lever that it mirrors."""

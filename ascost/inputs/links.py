@@ -139,7 +139,7 @@ def _read_valid(query: Query, own: Origin | None, notices: list[str]) -> Draft |
 def _written(draft: Draft) -> dict[str, str]:
     origin = draft.origin
     if origin.preset is None:
-        head = {"v": str(LINK_VERSION), "data": origin.tag}
+        head = {"v": str(LINK_VERSION), "data": draft.tag}
     else:
         head = {"v": str(origin.version), "preset": origin.preset}
     return head | {link_name(key): _text(value) for key, value in draft.moves.items()}
@@ -159,11 +159,11 @@ def _read(query: Query, own: Origin | None, notices: list[str]) -> Draft | None:
             "so none of it was used."
         )
         return Draft(preset_origin(DEFAULT_PRESET))
-    if "data" in query:
-        origin = own if own is not None and own.tag == query["data"] else None
-    else:
+    if "data" not in query:
         origin = _preset(query.get("preset", DEFAULT_PRESET), version, notices)
-    return None if origin is None else Draft(origin, _moves(query, origin, notices))
+        return Draft(origin, _moves(query, origin, notices))
+    draft = None if own is None else Draft(own, _moves(query, own, []))
+    return draft if draft is not None and draft.tag == query["data"] else None
 
 
 def _preset(preset: str, version: int, notices: list[str]) -> Origin:

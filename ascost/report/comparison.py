@@ -7,7 +7,7 @@ import pandas as pd
 
 from ascost.columns import OVER
 from ascost.report import marks, tables, text
-from ascost.report.colours import SERIES, colour_scale, palette
+from ascost.report.colours import GROUP_COLOURS, NEUTRAL, SERIES, colour_scale, palette
 from ascost.report.figure import Figure
 from ascost.result import Result
 
@@ -26,33 +26,38 @@ def cautions(results: Results) -> list[str]:
     notes = []
     if len({len(result.hours) for result in results.values()}) > 1:
         notes.append("The horizons differ, so compare shares and figures per MWh, not totals.")
-    if not one_currency(results):
+    if not _one_currency(results):
         notes.append("The currencies differ, so only shares are charted.")
     if short := [name for name, r in results.items() if r.summary["unserved_mwh"] > 1e-3]:
         notes.append(f"Demand goes unserved in {text.listed(short, 4)}, which drives up prices.")
     return notes
 
 
-def one_currency(results: Results) -> bool:
+def _one_currency(results: Results) -> bool:
     """Whether their money can share an axis."""
     return len({result.scenario.currency for result in results.values()}) == 1
 
 
-def bills_figure(results: Results, rule: str) -> Figure:
+def figures(results: Results, rule: str) -> list[Figure]:
+    """The charts that suit these results: none if nobody pays anything."""
+    if not any(result.summary["bill"] > 0 for result in results.values()):
+        return []
+    bills = [_bills_figure(results, rule)] if _one_currency(results) else []
+    return [*bills, _shares_figure(results, rule)]
+
+
+def _bills_figure(results: Results, rule: str) -> Figure:
     """Each bill as a bar, split by who pays it. The results must have one currency."""
     currency = next(iter(results.values())).scenario.currency
     data = _payments(results, rule)
-    colours: dict[str, str] = {}
-    for result in results.values():
-        colours |= {k: c for k, c in palette(result.scenario).colours.items() if k not in colours}
-    colours = {label: colour for label, colour in colours.items() if label in set(data["group"])}
+    colours = _group_colours(results, set(data["group"]))
     data["order"] = data["group"].map(list(colours).index)
     chart = (
         alt.Chart(height=alt.Step(44))
         .mark_bar()
         .encode(
             x=alt.X("charge:Q", axis=marks.money_axis("Charge", currency)),
-            y=alt.Y("scenario:N", sort=list(results), axis=marks.name_axis()),
+            y=alt.Y("scenario:N", scale=alt.Scale(domain=list(results)), axis=marks.name_axis()),
             color=alt.Color("group:N", scale=colour_scale(colours), legend=marks.LEGEND),
             order="order:Q",
         )
@@ -62,7 +67,7 @@ def bills_figure(results: Results, rule: str) -> Figure:
     return Figure(title, marks.with_tooltip(chart, tips), data)
 
 
-def shares_figure(results: Results, rule: str) -> Figure:
+def _shares_figure(results: Results, rule: str) -> Figure:
     """Each group's share of the bill, with a bar for each result."""
     data = _payments(results, rule)
     groups = data.groupby("group")["share"].max().sort_values(ascending=False).index
@@ -79,6 +84,18 @@ def shares_figure(results: Results, rule: str) -> Figure:
     )
     title = f"Shares of the bill under {text.RULE_PHRASES[rule]}"
     return Figure(title, marks.with_tooltip(chart, _tips()), data)
+
+
+def _group_colours(results: Results, shown: set[str]) -> dict[str, str]:
+    """Each group's usual colour, unless a group of another fleet already has it."""
+    spare = [colour for colours in GROUP_COLOURS.values() for colour in colours]
+    colours: dict[str, str] = {}
+    for result in results.values():
+        for label, usual in palette(result.scenario).colours.items():
+            if label in shown and label not in colours:
+                free = (colour for colour in (usual, *spare) if colour not in colours.values())
+                colours[label] = next(free, NEUTRAL)
+    return colours
 
 
 def _tips() -> dict[str, str]:

@@ -118,6 +118,7 @@ def _show_changes(space: Workspace) -> None:
     if baseline is None:
         heading = "**Changed:**"
     elif changes or not baseline.same_as(draft):
+        changes = changes or ["Settings that have no lever"]
         heading = f"**Changed from the baseline** ({plain(_title(baseline))}):"
     else:
         heading = "**This is the baseline.** Move a lever or choose a preset to see the difference."

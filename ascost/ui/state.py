@@ -82,10 +82,12 @@ class Workspace:
         """Load the visitor's own scenario, and then the link that was waiting for it."""
         awaited, self.own = self.awaited, Origin(scenario)
         self.start_from(self.own)
-        if awaited is not None and awaited["data"] == self.own.tag:
+        if awaited is not None and read_query(awaited, self.own).draft is not None:
             self.open(awaited)
         elif awaited is not None:
-            self.link_notices = ["It was made from other data, so its levers were not moved."]
+            self.link_notices = [
+                "It was made from other data or settings, so its levers were not moved."
+            ]
 
     def move(self, moves: Mapping[str, Any]) -> None:
         """Set keys. One that is no lever makes the scenario the visitor's own."""

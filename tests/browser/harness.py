@@ -186,7 +186,7 @@ class Dashboard:
         return self.settle()
 
     def click(self, label):
-        self.page.get_by_role("button", name=label).locator("visible=true").first.click()
+        self._button(label).click()
         return self.settle()
 
     def choose(self, label, option):
@@ -199,8 +199,12 @@ class Dashboard:
     def download(self, label):
         """The bytes that a download button gives."""
         with self.page.expect_download() as started:
-            self.page.get_by_role("button", name=label).locator("visible=true").first.click()
+            self._button(label).click()
         return Path(started.value.path()).read_bytes()
+
+    def _button(self, label):
+        named = self.page.get_by_role("button", name=label)
+        return named.and_(self.page.locator(':visible:not([aria-label^="Help for"])')).first
 
     def text(self):
         """All that the page says, outside the sidebar."""

@@ -30,6 +30,14 @@ def test_a_link_from_uploaded_data_waits_for_that_data():
     assert (space.awaited, space.draft.moves) == (None, {ROCOF: 0.5})
 
 
+def test_a_link_also_opens_with_the_scenario_that_was_saved_beside_it():
+    space = Workspace()
+    space.open(link_from_own_data())
+    space.load(own(["Peat"], frequency={"rocof_limit_hz_per_s": 0.5}))
+    assert (space.awaited, space.link_notices) == (None, [])
+    assert space.draft.value(ROCOF) == 0.5
+
+
 def test_other_data_does_not_take_the_links_levers():
     space = Workspace()
     space.open(link_from_own_data())
