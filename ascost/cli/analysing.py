@@ -75,7 +75,7 @@ def size(
         choices = tables["size_choices.csv"] = study.choices(halving_cost)
         _print("Choice", report.choice_table(choices, loaded.currency))
         _say([*report.choice_findings(choices), report.BREAK_EVEN])
-    _write(out, tables)
+    _write(out, loaded, tables)
 
 
 def remedies(
@@ -115,7 +115,7 @@ def remedies(
     _print("Saving in", report.savings_table(table, loaded.currency))
     _say(report.steps_taken(table))
     _say([*report.findings(table, loaded), report.WHICH_COST, report.LEFT_OUT])
-    _write(out, {"remedies.csv": table})
+    _write(out, loaded, {"remedies.csv": table})
 
 
 def tornado(
@@ -160,7 +160,7 @@ def tornado(
         _say(report.findings(table, quantity))
     if (table["unserved_mwh"] > 0).any():
         _say(["* leaves demand unserved."])
-    _write(out, {"tornado.csv": table})
+    _write(out, loaded, {"tornado.csv": table})
 
 
 def _introduce(scenario: "Scenario", title: str) -> None:
@@ -181,10 +181,11 @@ def _say(sentences: Iterable[str]) -> None:
         typer.echo(f"\n{lines}")
 
 
-def _write(out: Path | None, tables: Mapping[str, "pd.DataFrame"]) -> None:
+def _write(out: Path | None, scenario: "Scenario", tables: Mapping[str, "pd.DataFrame"]) -> None:
     from ascost.inputs.atomic import write_files
     from ascost.inputs.tables import csv_bytes
 
     if out is not None:
-        write_files({out / name: csv_bytes(table) for name, table in tables.items()})
+        flag = {"synthetic": scenario.is_synthetic}
+        write_files({out / name: csv_bytes(t.assign(**flag)) for name, t in tables.items()})
         typer.echo(f"Wrote {' and '.join(str(out / name) for name in tables)}.", err=True)

@@ -20,6 +20,7 @@ class Quantity:
     label: str
     phrase: str
     currency: str
+    period: str
     group: str | None = None
 
     @property
@@ -31,6 +32,11 @@ class Quantity:
     def from_zero(self) -> bool:
         """Whether its scale starts at zero. Levers move the system's cost too little for that."""
         return self.column != "relaxed_cost"
+
+    @property
+    def caption(self) -> str:
+        """What a chart of it shows."""
+        return f"Shows {self.phrase}, over the {self.period}."
 
     def rows(self, table: pd.DataFrame) -> pd.DataFrame:
         """One row for each point."""
@@ -65,16 +71,19 @@ class Quantity:
         bill = "the over-frequency bill" if self.market else "the bill"
         label = f"{group}'s share"
         phrase = f"{label} of {bill} under {text.RULE_PHRASES[rule]}"
-        return Quantity(f"{self.market}{rule}_share", label, phrase, self.currency, group)
+        return Quantity(
+            f"{self.market}{rule}_share", label, phrase, self.currency, self.period, group
+        )
 
 
 def totals(scenario: Scenario) -> dict[str, Quantity]:
     """The totals of a scenario by column, with the bill first."""
     rows = [
         ("bill", "Bill", "the bill"),
-        ("relaxed_cost", "System cost", "the system's cost"),
+        ("relaxed_cost", "System cost", "the system's relaxed cost"),
         ("cross_subsidy_proportional", "Cross-subsidy", "the proportional rule's cross-subsidy"),
     ]
     if OVER in markets_of(scenario):
         rows.append((f"{OVER}bill", "Over-frequency bill", "the over-frequency bill"))
-    return {row[0]: Quantity(*row, scenario.currency) for row in rows}
+    period = text.period(len(scenario.horizon))
+    return {row[0]: Quantity(*row, scenario.currency, period) for row in rows}

@@ -17,13 +17,14 @@ from ascost.report.statuses import key_to_marks, marked
 _HEAT = ["#fdf3d0", "#e8862a"]
 _ON_HEAT = "#1c1c1c"
 _VISIBLE_SHARE = 0.005
+_LEFT_OUT = f"Groups that never reach {_VISIBLE_SHARE:.1%} are left out."
 
 
 def line_figure(table: pd.DataFrame, axis: Axis, quantity: Quantity) -> Figure:
     """A total against one lever."""
     data = _along(quantity.rows(table), axis, quantity.column).assign(series=quantity.label)
     chart = _lines(axis, quantity, {quantity.label: SERIES[0]})
-    note = f"This is {quantity.phrase}. {_line_note(data, axis)}"
+    note = f"{quantity.caption} {_line_note(data, axis)}"
     return Figure(quantity.label, chart, _shown(data, quantity), note.strip())
 
 
@@ -41,9 +42,7 @@ def shares_figure(
     chart = _lines(
         axis, quantity, {name: c for name, c in palette.colours.items() if name in drawn}
     )
-    note = (
-        f"This is {quantity.phrase}, if it reaches {_VISIBLE_SHARE:.1%}. {_line_note(data, axis)}"
-    )
+    note = f"{quantity.caption} {_LEFT_OUT} {_line_note(data, axis)}"
     return Figure("Each group's share", chart, _shown(data, quantity), note.strip())
 
 
@@ -127,7 +126,7 @@ def heat_figure(table: pd.DataFrame, across: Axis, up: Axis, quantity: Quantity)
     ).join(rows[[quantity.column, "mark", "outcome"]])
     figures = data[quantity.column].map(quantity.show).where(rows["status"] == "ok", "")
     data["shown"] = figures + data["mark"]
-    note = f"This is {quantity.phrase}. Darker is higher. {key_to_marks(data)}"
+    note = f"{quantity.caption} Deeper orange is higher. {key_to_marks(data)}"
     return Figure(quantity.label, _cells(across, up, quantity), data, note.strip())
 
 

@@ -125,7 +125,7 @@ def choice_table(choices: pd.DataFrame, currency: str) -> pd.DataFrame:
         "Cost above the system's best": [text.money(v, currency) for v in choices["excess_cost"]],
         "Break-even per MWh": [text.money(v, currency) for v in choices["break_even"]],
     }
-    return pd.DataFrame(columns, index=choices["chooser"].map(_CHOOSERS))
+    return pd.DataFrame(columns, index=[_CHOOSERS[name] for name in choices["chooser"]])
 
 
 def points_table(study: SizeStudy, currency: str) -> pd.DataFrame:

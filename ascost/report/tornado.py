@@ -60,7 +60,9 @@ def where_it_stands(table: pd.DataFrame, quantity: Quantity) -> str:
     """The figure that the changes are measured from, once it is known."""
     rows = quantity.rows(table)
     base = (rows[quantity.column] - rows[f"{quantity.column}_change"]).dropna()
-    return f"Now, {quantity.phrase} is {quantity.show(base.iloc[0])}." if len(base) else ""
+    if base.empty:
+        return ""
+    return f"Over the {quantity.period}, {quantity.phrase} is now {quantity.show(base.iloc[0])}."
 
 
 def _lever_axis() -> dict[str, Any]:

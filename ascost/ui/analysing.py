@@ -19,10 +19,9 @@ from ascost.inputs.fleet import Group
 from ascost.inputs.keys import parse_value
 from ascost.inputs.scenario import Scenario
 from ascost.report import remedies, size, text
-from ascost.ui import page
+from ascost.ui import page, results
 from ascost.ui.batch import finished, source_of
 from ascost.ui.charts import show_figure
-from ascost.ui.comparing import show_table
 
 MOST_SIZES = 16
 NO_BASE = "The scenario has no secure schedule to measure from. Move a lever so that it has one."
@@ -61,7 +60,7 @@ def show_sizes(plan: SizePlan, scenario: Scenario, points: Sequence[Point]) -> N
     with right:
         show_figure(size.charge_figure(study, currency), source=source)
     with st.expander("The system at each size, against now"):
-        show_table(size.points_table(study, currency))
+        results.table(size.points_table(study, currency))
     if finished(points) and any(point.status == "ok" for point in points):
         _show_choices(study, plan.group, scenario)
 
@@ -94,7 +93,7 @@ def _show_choices(study: SizeStudy, group: Group, scenario: Scenario) -> None:
     with left:
         show_figure(size.choice_figure(choices, currency), source=source_of(scenario))
     with right:
-        show_table(size.choice_table(choices, currency).drop(columns="Builds"))
+        results.table(size.choice_table(choices, currency).drop(columns="Builds"))
         st.caption(size.BREAK_EVEN)
 
 
@@ -129,7 +128,7 @@ def show_remedies(plan: RemedyPlan, scenario: Scenario, points: Sequence[Point])
         if finished(points):
             st.markdown(page.bullets(remedies.findings(table, scenario)))
     show_figure(remedies.savings_figure(table, currency), source=source_of(scenario))
-    show_table(remedies.savings_table(table, currency))
+    results.table(remedies.savings_table(table, currency))
     st.caption(remedies.WHICH_COST)
     st.subheader("What each step is")
     st.markdown(page.bullets(remedies.steps_taken(table)))
