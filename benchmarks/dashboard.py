@@ -63,7 +63,7 @@ def _drag(dashboard: Dashboard, place: float) -> tuple[float, float]:
     """The slider's new value, and the seconds from its release to the last chart's change."""
     page, handle = dashboard.page, dashboard.slider(_SLIDER)
     track = page.get_by_test_id("stSlider").filter(has_text=_SLIDER).first.bounding_box()
-    grip = handle.bounding_box()
+    grip = handle.locator("xpath=../..").bounding_box()  # the input itself is hidden
     height = grip["y"] + grip["height"] / 2
     page.mouse.move(grip["x"] + grip["width"] / 2, height)
     page.mouse.down()

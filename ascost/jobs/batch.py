@@ -1,9 +1,9 @@
 """Long horizons and many scenarios, for scripts and the command line."""
 
+from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import closing
-from itertools import islice
 from queue import SimpleQueue
 
 from ascost import study
@@ -12,13 +12,15 @@ from ascost.inputs.limits import env_count
 from ascost.inputs.scenario import Scenario
 from ascost.jobs.cluster import Cluster
 from ascost.jobs.processes import ProcessWorker, Worker, cores
-from ascost.jobs.task import Reply, Task, bound_to
+from ascost.jobs.task import Reply, Task, answer, bound_to
 from ascost.market.schedule import EXACT_TIME_LIMIT_S
 from ascost.result import Result
 from ascost.study import Progress
 
 Ending = Result | AscostError
 """How a study ended. A refusal is an InsecureError."""
+
+Replies = Generator[tuple[Task, Reply], None, None]
 
 
 def run_study(
@@ -38,7 +40,12 @@ def run_study(
     tasks = [Task(block, exact, time_limit_s) for block in study.blocks(scenario)]
     if scheduler is None and min(_local_count(workers), len(tasks)) == 1:
         return study.run(scenario, exact=exact, time_limit_s=time_limit_s, progress=progress)
-    [(_, ending)] = _endings([scenario], [tasks], workers, scheduler, progress)
+    crew = _crew(workers, scheduler, len(tasks))
+    # This process takes a worker's place, as it is ready at once. An exact solve stays out of it,
+    # since Ctrl+C could not stop one here.
+    here = scheduler is None and not exact
+    replies = _replies(tasks, crew[1:] if here else crew, here)
+    [(_, ending)] = _endings([scenario], [tasks], replies, progress)
     if isinstance(ending, AscostError):
         raise ending
     return ending
@@ -70,21 +77,20 @@ def attempt_many(
 ) -> Generator[tuple[int, Ending], None, None]:
     """Like `run_many`, but a study that fails yields its error, and the others go on."""
     plans = [[Task(block) for block in study.blocks(scenario)] for scenario in scenarios]
-    return _endings(scenarios, plans, workers, scheduler, progress)
+    if tasks := [task for plan in plans for task in plan]:
+        replies = _replies(tasks, _crew(workers, scheduler, len(tasks)), here=False)
+        yield from _endings(scenarios, plans, replies, progress)
 
 
 def _endings(
     scenarios: Sequence[Scenario],
     plans: Sequence[Sequence[Task]],
-    workers: int | None,
-    scheduler: str | None,
+    replies: Replies,
     progress: Progress | None,
 ) -> Generator[tuple[int, Ending], None, None]:
     owners = {task: index for index, plan in enumerate(plans) for task in plan}
-    if not owners:
-        return
     unfinished: dict[int, dict[Task, Reply]] = {}
-    with closing(_replies(owners, _crew(workers, scheduler, len(owners)))) as replies:
+    with closing(replies):
         for done, (task, reply) in enumerate(replies, start=1):
             index = owners[task]
             unfinished.setdefault(index, {})[task] = reply
@@ -106,10 +112,11 @@ def _join(scenario: Scenario, plan: Sequence[Task], replies: dict[Task, Reply]) 
         return error
 
 
-def _replies(
-    tasks: Iterable[Task], crew: Sequence[Worker]
-) -> Generator[tuple[Task, Reply], None, None]:
-    """Keep the crew busy, with few tasks in hand, so that a long sweep's memory stays level."""
+def _replies(tasks: Iterable[Task], crew: Sequence[Worker], here: bool) -> Replies:
+    """Keep the crew busy, and this thread too if `here`.
+
+    Few tasks are in hand at once, so that a long sweep's memory stays level.
+    """
     idle: SimpleQueue[Worker] = SimpleQueue()
     for worker in crew:
         idle.put(worker)
@@ -121,11 +128,17 @@ def _replies(
         finally:
             idle.put(worker)
 
-    threads, ahead, left = ThreadPoolExecutor(len(crew)), 2 * len(crew), iter(tasks)
+    threads, left = ThreadPoolExecutor(len(crew)), deque(tasks)
     sent: set[Future[tuple[Task, Reply]]] = set()
     try:
-        while sent := sent | {threads.submit(solve, t) for t in islice(left, ahead - len(sent))}:
-            finished, sent = wait(sent, return_when=FIRST_COMPLETED)
+        while left or sent:
+            own = left.popleft() if here and left else None
+            ahead = len(crew) if here and len(left) <= 1 else 2 * len(crew)
+            while left and len(sent) < ahead:
+                sent.add(threads.submit(solve, left.popleft()))
+            if own:
+                yield own, answer(own)
+            finished, sent = wait(sent, 0 if own else None, FIRST_COMPLETED)
             yield from (future.result() for future in finished)
     finally:
         for worker in crew:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import traceback
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.metadata import version
@@ -11,10 +12,11 @@ from typing import NamedTuple, Self
 import pandas as pd
 
 import ascost
-from ascost.errors import AscostError, Refusal, SolveError
+from ascost.errors import AscostError, InsecureError, Refusal, SolveError
 from ascost.inputs.scenario import Scenario
 from ascost.market.schedule import EXACT_TIME_LIMIT_S
 from ascost.result import Bounds, Result
+from ascost.study import run_block
 
 _OUTSIDE_THE_MODEL = {"jobs", "analysis", "report", "ui", "cli", "_bundle"}
 
@@ -40,9 +42,9 @@ Answer = Tables | Refusal
 Reply = Answer | AscostError
 
 
-def bound_to(scenario: Scenario, answer: Answer) -> Result | Refusal:
+def bound_to(scenario: Scenario, given: Answer) -> Result | Refusal:
     """An answer as the outcome of the asker's own scenario."""
-    return answer if isinstance(answer, Refusal) else Result(scenario, *answer)
+    return given if isinstance(given, Refusal) else Result(scenario, *given)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +70,19 @@ class Task:
         fleet = [group.model_dump() for group in self.block.fleet]
         parts = [self.block.document() | {"name": ""}, fleet, self.block.profiles.digest]
         return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()
+
+
+def answer(task: Task) -> Reply:
+    """Study a block. What goes wrong is a reply too."""
+    try:
+        return Tables.of(run_block(task.block, task.exact, task.time_limit_s))
+    except InsecureError as error:
+        return error.refusal
+    except AscostError as error:
+        return error
+    except Exception as error:
+        traceback.print_exc()
+        return SolveError(f"The study stopped with an unexpected {type(error).__name__}.")
 
 
 @cache

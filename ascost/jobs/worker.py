@@ -7,30 +7,14 @@ import os
 import pickle
 import sys
 import threading
-import traceback
 from contextlib import suppress
 from queue import SimpleQueue
 
-from ascost.errors import AscostError, InsecureError, SolveError
 from ascost.inputs.scenario import Scenario
-from ascost.jobs.task import Reply, Tables, Task
+from ascost.jobs.task import Reply, Task, answer
 from ascost.market.clearing import compiled_model
 from ascost.market.model import Shape
 from ascost.market.pools import PooledSystem
-from ascost.study import run_block
-
-
-def answer(task: Task) -> Reply:
-    """Study a block. What goes wrong is a reply too."""
-    try:
-        return Tables.of(run_block(task.block, task.exact, task.time_limit_s))
-    except InsecureError as error:
-        return error.refusal
-    except AscostError as error:
-        return error
-    except Exception as error:
-        traceback.print_exc()
-        return SolveError(f"The study stopped with an unexpected {type(error).__name__}.")
 
 
 def _receive_until_the_parent_ends(tasks: SimpleQueue[Task]) -> None:

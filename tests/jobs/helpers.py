@@ -16,7 +16,7 @@ import psutil
 from ascost.errors import SolveError
 from ascost.inputs.profiles import Profiles
 from ascost.inputs.scenario import Scenario
-from ascost.jobs.worker import answer
+from ascost.jobs.task import answer
 
 PATIENCE_S = 120
 FLEET = [

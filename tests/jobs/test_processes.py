@@ -84,6 +84,11 @@ def test_many_scenarios_give_their_own_outcomes_and_leave_no_process():
     assert workers_of() == before
 
 
+def test_a_long_horizon_is_the_same_in_parallel():
+    scenario = small(hours=4 * 168 + 1)
+    assert_same(run_study(scenario, workers=2), study.run(scenario))
+
+
 def test_reading_a_result_changes_nothing_that_another_thread_may_be_sending():
     task = Task(small())
     sent = pickle.dumps(task)
@@ -100,11 +105,11 @@ SCRIPT = """
 import sys
 sys.path.insert(0, {root!r})
 from ascost.inputs.scenario import Scenario
-from ascost.jobs import run_study
+from ascost.jobs import run_many
 
 print("started", flush=True)
 year = Scenario(start="2030-01-01", hours=8760)
-run_study(year, workers=2, progress=lambda *_: print("block", flush=True))
+list(run_many([year], workers=1, progress=lambda *_: print("block", flush=True)))
 """
 
 
@@ -117,5 +122,5 @@ def test_a_script_needs_no_main_guard_and_killing_it_mid_solve_ends_its_workers(
             workers = workers_of(script.pid)
         finally:
             script.kill()
-    assert (lines, len(workers)) == (["started\n", "block\n"], 2)
+    assert (lines, len(workers)) == (["started\n", "block\n"], 1)
     until(lambda: all(map(has_ended, workers)))

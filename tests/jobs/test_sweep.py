@@ -9,7 +9,7 @@ from ascost import cli, study
 from ascost.errors import InputError, SolveError
 from ascost.inputs.files import scenario_zip
 from ascost.jobs import batch, sweep
-from ascost.jobs.worker import answer
+from ascost.jobs.task import answer
 from tests.jobs.helpers import small
 
 ROCOF, EFR = "frequency.rocof_limit_hz_per_s", "frequency.efr_delivery_s"
