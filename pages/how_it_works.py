@@ -5,12 +5,11 @@ import streamlit as st
 from ascost.report.game import layers_figure
 from ascost.report.glossary import GLOSSARY, STEPS
 from ascost.report.omissions import OMISSIONS
-from ascost.ui import page, teaching
+from ascost.ui import page, results, teaching
 from ascost.ui.charts import show_figure
-from ascost.ui.comparing import show_table
 
 page.guard()
-st.title("How it works")
+st.title("How it works", anchor=False)
 teaching.show_terms(STEPS, "1.")
 
 st.subheader("Try the rules on one hour")
@@ -24,7 +23,7 @@ with left:
 if game is not None:
     with right:
         st.markdown(f"**What one unit pays** of the bill of {page.plain(game.money(game.bill))}")
-        show_table(game.charges())
+        results.table(game.charges())
     show_figure(layers_figure(game))
     st.subheader("Is each rule fair here?")
     teaching.show_verdicts(game)

@@ -4,12 +4,11 @@ import streamlit as st
 
 from ascost.report import annual
 from ascost.report.views import payments, subsidy
-from ascost.ui import page, year_run, year_view
+from ascost.ui import page, results, year_run, year_view
 from ascost.ui.charts import show_figure
-from ascost.ui.comparing import show_table
 
 page.guard()
-st.title("A whole year")
+st.title("A whole year", anchor=False)
 result = year_run.result_for(year_run.choose_year(page.scenario()))
 
 if result is not None:
@@ -18,11 +17,11 @@ if result is not None:
         st.subheader("By technology")
         rules = year_view.choose_rules()
         show_figure(payments.by_rule(lens, rules), source=lens.source)
-        show_table(annual.group_table(lens, rules))
+        results.table(annual.group_table(lens, rules))
         if lens.hourly("cross_subsidy_proportional").any():
             show_figure(subsidy.by_group(lens), source=lens.source)
         st.subheader("By month")
         show_figure(annual.month_figure(lens, year_view.choose_rule(rules)), "months", lens.source)
-        show_table(annual.month_table(lens, rules))
+        results.table(annual.month_table(lens, rules))
     st.subheader("Take the year home")
     year_view.show_downloads(result)

@@ -6,27 +6,29 @@ from ascost.ui import page
 from ascost.ui.own_data import checking, form
 
 page.guard()
-st.title("Your data")
+st.title("Your data", anchor=False)
 st.markdown(
     "Study your own grid, or give the GB fleet real demand and weather. No other visitor sees your "
     "files. **A link does not carry uploaded data**, and a reload forgets it: save the zip in "
     "step 4 to keep or share your system."
 )
 entries = form.visitor_entries()
-status = st.container(horizontal=True, vertical_alignment="center")
+ways_back = st.container(horizontal=True)
 form.show_start(entries)
 
 st.subheader("1. The fleet")
 form.show_fleet(entries)
+fleet_status = st.empty()
 st.subheader("2. Demand and weather")
 form.show_profiles(entries)
+profiles_status = st.empty()
 st.subheader("3. The system")
 form.show_settings(entries)
 
 st.subheader("4. Check it, and study it", anchor="check")
 review = entries.review()
-with status:
-    checking.show_status(review)
+checking.show_status(review, (fleet_status, profiles_status))
+with ways_back:
     form.show_ways_back(entries)
 checking.show_review(entries, review)
 with st.container(horizontal=True):

@@ -11,8 +11,8 @@ from ascost.inputs.limits import size_limits
 from ascost.inputs.profiles import HOUR
 from ascost.inputs.scenario import Scenario
 from ascost.report import marks, text
-from ascost.report.figure import Figure
-from ascost.report.lens import Lens
+from ascost.report.figure import Figure, template
+from ascost.report.lens import PENNY, Lens
 from ascost.result import Result
 
 
@@ -59,7 +59,7 @@ def group_table(lens: Lens, rules: Sequence[str]) -> pd.DataFrame:
     """Each technology's charge and share of the bill under each rule, in words."""
     paid = lens.totals(lens.result.payments[[lens.market + rule for rule in rules]])
     paid = paid.set_axis([text.RULE_LABELS[rule] for rule in rules], axis=1)
-    paid = paid[paid.any(axis=1)].sort_values(list(paid.columns)[::-1], ascending=False)
+    paid = paid[paid.max(axis=1) >= PENNY].sort_values(list(paid.columns)[::-1], ascending=False)
     return paid.map(lambda x: f"{lens.money(x)} ({text.percent(x / (lens.bill or 1.0))})")
 
 
@@ -80,28 +80,32 @@ def month_table(lens: Lens, rules: Sequence[str]) -> pd.DataFrame:
 def month_figure(lens: Lens, rule: str) -> Figure:
     """Each month's bill, split by who pays it."""
     paid = lens.folded(lens.grid(rule)).groupby(_months(lens.result).to_numpy(), sort=False).sum()
-    paid = paid.loc[:, paid.any()].set_axis(_month_names(paid.index)).rename_axis("month")
+    paid = paid.loc[:, paid.sum() >= PENNY].set_axis(_month_names(paid.index)).rename_axis("month")
     data = paid.stack().rename("charge").reset_index()  # type: ignore[call-overload]
-    scale = lens.palette.scale(paid.columns)
+    colours = {label: lens.palette.colours[label] for label in paid.columns}
+    title = f"Month by month under {text.RULE_PHRASES[rule]}"
+    note = "Every rule collects the same bill, so only the split of a bar changes with the rule."
+    return Figure(title, _month_chart(colours, len(paid), lens.currency), data, note)
+
+
+@template
+def _month_chart(colours: dict[str, str], months: int, currency: str) -> alt.Chart:
     chart = (
-        alt.Chart(height=24 * len(paid) + 140)
-        .mark_bar()
+        alt.Chart(mark="bar", height=26 * months + 10 * len(colours) + 90)
         .transform_window(position="row_number()")
         .encode(
-            x=alt.X("charge:Q", axis=marks.money_axis("Charge", lens.currency)),
+            x=alt.X("charge:Q", axis=marks.money_axis("Charge", currency)),
             y=alt.Y("month:N", sort=None, axis=marks.name_axis()),
-            color=alt.Color("group:N", scale=scale, legend=marks.LEGEND),
+            color=marks.colour("group", colours),
             order="position:Q",
         )
     )
     tips = {
         "Month": marks.as_text("month"),
         "Group": marks.as_text("group"),
-        "Charge": marks.as_money("charge", lens.currency),
+        "Charge": marks.as_money("charge", currency),
     }
-    title = f"Month by month under {text.RULE_PHRASES[rule]}"
-    note = "Every rule collects the same bill, so only the split of a bar changes with the rule."
-    return Figure(title, marks.with_tooltip(chart, tips), data, note)
+    return marks.with_tooltip(chart, tips)
 
 
 def _months(result: Result) -> pd.Series:

@@ -10,8 +10,8 @@ from ascost import allocation
 from ascost.errors import InputError, Problem
 from ascost.inputs.tables import ReadOptions, Source, csv_bytes, read_costs
 from ascost.report import marks, text
-from ascost.report.colours import INK, SERIES, colour_scale
-from ascost.report.figure import Figure
+from ascost.report.colours import SERIES, colour_scale
+from ascost.report.figure import Figure, template
 
 MOST_ROWS = len(SERIES)
 RULES: dict[str, allocation.Rule] = {
@@ -117,8 +117,8 @@ def layers_figure(game: Game) -> Figure:
     """Each group's stand-alone cost, cut into the layers that it shares with others."""
     layers = allocation.cost_layers(game.costs, game.counts)
     labels = [
-        f"Layer {number}: {game.money(layer.top - layer.bottom)} for "
-        f"{text.counted(layer.players, 'unit')}"
+        f"{number}: {game.money(layer.top - layer.bottom)} ÷ {layer.players:,.0f} = "
+        f"{game.money(layer.share)} each"
         for number, layer in enumerate(layers, 1)
     ]
     groups = sorted(zip(game.names, game.costs, game.counts, strict=True), key=lambda g: -g[1])
@@ -129,26 +129,28 @@ def layers_figure(game: Game) -> Figure:
         if layer.top <= cost
     ]
     data = pd.DataFrame(rows, columns=["units", "layer", "bottom", "top", "shapley_share"])
-    colours = colour_scale(dict(zip(labels, SERIES, strict=False)))
-    chart = (
-        alt.Chart(height=34 * len(groups) + 20 * len(layers) + 80)
-        .mark_bar(stroke=INK, strokeWidth=0.5)
-        .encode(
-            x=alt.X("bottom:Q", axis=marks.money_axis("Stand-alone cost", game.currency)),
-            x2="top:Q",
-            y=alt.Y("units:N", sort=None, axis=marks.name_axis()),
-            color=alt.Color(
-                "layer:N", scale=colours, legend=marks.LEGEND | {"columns": 1, "labelLimit": 260}
-            ),
-        )
+    chart = _layers_chart(dict(zip(labels, SERIES, strict=False)), len(groups), game.currency)
+    note = (
+        "Every unit needs the first layer, and only the dearest need the last. The Shapley value "
+        "splits each layer equally among the units that need it."
     )
-    tips = {
-        "Units": marks.as_text("units"),
-        "Needs": marks.as_text("layer"),
-        "Shapley charge for it": marks.as_money("shapley_share", game.currency),
-    }
-    note = "Every unit needs the first layer. Only the dearest need the last."
-    return Figure("The bill in layers", marks.with_tooltip(chart, tips), data, note)
+    return Figure("The bill in layers", chart, data, note)
+
+
+@template
+def _layers_chart(colours: dict[str, str], groups: int, currency: str) -> alt.Chart:
+    chart = alt.Chart(mark="bar", height=34 * groups + 18 * len(colours) + 70).encode(
+        x=alt.X("bottom:Q", axis=marks.money_axis("Stand-alone cost", currency)),
+        x2="top:Q",
+        y=alt.Y("units:N", sort=None, axis=marks.name_axis()),
+        color=alt.Color(
+            "layer:N",
+            scale=colour_scale(colours),
+            legend=marks.LEGEND | {"columns": 1, "labelLimit": 260},
+        ),
+    )
+    tips = {"Units": marks.as_text("units"), "Layer": marks.as_text("layer")}
+    return marks.with_tooltip(chart, tips)
 
 
 def _in_the_table(problem: Problem) -> Problem:

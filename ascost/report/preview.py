@@ -4,12 +4,13 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from ascost.inputs.builtin import gb_fleet, gb_synthetic_year
 from ascost.inputs.profiles import HOUR
 from ascost.inputs.scenario import WEEK_H, Scenario
 from ascost.inputs.system import System
 from ascost.report import marks, text
 from ascost.report.colours import SERIES, colour_scale, palette
-from ascost.report.figure import Figure
+from ascost.report.figure import Figure, template
 
 _MOST_HOURLY = 2 * WEEK_H
 _MOST_POINTS = 1000
@@ -25,7 +26,7 @@ def summary(scenario: Scenario) -> list[str]:
     first = scenario.profiles.start + scenario.horizon.start * HOUR
     return [
         f"The fleet has {text.counted(sum(group.count for group in present), 'unit')} in "
-        f"{text.counted(len(present), 'group')}, and can generate {text.number(capacity_mw)} MW.",
+        f"{text.counted(len(present), 'group')}, rated at {text.number(capacity_mw)} MW in all.",
         f"{source}: {text.counted(len(times), 'hour')}, from {times[0]:%d %b %Y %H:%M} to "
         f"{times[-1]:%d %b %Y %H:%M} UTC. Demand runs from {text.number(demand.min())} to "
         f"{text.number(demand.max())} MW{', as scaled' * (scenario.peak_demand_mw is not None)}.",
@@ -52,6 +53,13 @@ def cautions(scenario: Scenario) -> list[str]:
             f"In {text.counted(short.sum(), 'hour')}, demand is above all that the fleet could "
             "produce, so some will go unserved. Check the fleet and the peak of demand."
         )
+    peak_mw, suited_mw = system.profiles.demand_mw.max(), gb_synthetic_year().demand_mw.max()
+    is_gb_fleet = [group.name for group in scenario.fleet] == [group.name for group in gb_fleet()]
+    if is_gb_fleet and scenario.peak_demand_mw is None and peak_mw != suited_mw:
+        found.append(
+            f"The built-in fleet is for a future GB whose demand peaks at {text.number(suited_mw)} "
+            f"MW, and this demand peaks at {text.number(peak_mw)} MW. Scale it to follow the paper."
+        )
     return found
 
 
@@ -61,29 +69,15 @@ def capacity_figure(scenario: Scenario) -> Figure:
     rows = [(colours.labels[g.name], g.count, g.capacity_mw) for g in scenario.studied_fleet()]
     data = pd.DataFrame(rows, columns=["group", "units", "capacity_mw"])
     data = data.groupby("group", sort=False, as_index=False).sum()
-    chart = (
-        alt.Chart(height=max(22 * len(data) + 60, 160))
-        .mark_bar()
-        .encode(
-            x=alt.X("capacity_mw:Q", axis=marks.number_axis("Capacity (MW)")),
-            y=alt.Y("group:N", sort=None, axis=marks.name_axis()),
-            color=alt.Color("group:N", scale=colours.scale(), legend=None),
-        )
-    )
-    tips = {
-        "Group": marks.as_text("group"),
-        "Units": marks.as_number("units"),
-        "Capacity": marks.as_number("capacity_mw", "MW"),
-    }
-    return Figure("The fleet", marks.with_tooltip(chart, tips), data)
+    return Figure("The fleet", _capacity_chart(colours.colours), data)
 
 
 def demand_figure(scenario: Scenario) -> Figure:
     """Demand beside what the renewables could produce, over all of the profiles."""
     system = _whole(scenario)
     series = {
-        "Demand": system.profiles.demand_mw,
         "Renewables": _available_mw(system, ("renewable",)),
+        "Demand": system.profiles.demand_mw,
     }
     wide, note = pd.DataFrame(series, index=system.profiles.times), "Each hour"
     if system.hours > _MOST_HOURLY:
@@ -91,24 +85,9 @@ def demand_figure(scenario: Scenario) -> Figure:
         wide = wide.resample(f"{24 * days}h").mean()
         note = "Daily means" if days == 1 else f"Means over {days} days"
     data = wide.reset_index().melt("time", var_name="series", value_name="power_mw")
-    colours = colour_scale(dict(zip(series, (SERIES[1], SERIES[0]), strict=True)))
-    chart = (
-        alt.Chart(height=300)
-        .mark_line(strokeWidth=1.5, point=system.hours == 1)
-        .encode(
-            x=marks.time_x(),
-            y=alt.Y("power_mw:Q", axis=marks.number_axis("Power (MW)")),
-            color=alt.Color("series:N", scale=colours, legend=marks.LEGEND),
-        )
-    )
-    tips = {
-        "From": marks.as_time(),
-        "Series": marks.as_text("series"),
-        "Power": marks.as_number("power_mw", "MW"),
-    }
-    note += ", with renewables before any curtailment."
     title = "The synthetic year" if scenario.is_synthetic else "The profiles"
-    return Figure(title, marks.with_tooltip(chart, tips), data, note)
+    note += ", with renewables before any curtailment."
+    return Figure(title, _demand_chart(system.hours == 1), data, note)
 
 
 def profiles_table(scenario: Scenario) -> pd.DataFrame:
@@ -123,6 +102,40 @@ def profiles_table(scenario: Scenario) -> pd.DataFrame:
         for name, factors in scenario.profiles.factors.items()
     }
     return pd.DataFrame.from_dict(rows, "index", columns=["Mean", "Highest", "Followed by"])
+
+
+@template
+def _capacity_chart(colours: dict[str, str]) -> alt.Chart:
+    chart = alt.Chart(mark="bar", height=22 * len(colours) + 60).encode(
+        x=alt.X("capacity_mw:Q", axis=marks.number_axis("Capacity (MW)")),
+        y=alt.Y("group:N", sort=None, axis=marks.name_axis()),
+        color=alt.Color("group:N", scale=colour_scale(colours), legend=None),
+    )
+    tips = {
+        "Group": marks.as_text("group"),
+        "Units": marks.as_number("units"),
+        "Capacity": marks.as_number("capacity_mw", "MW"),
+    }
+    return marks.with_tooltip(chart, tips)
+
+
+@template
+def _demand_chart(one_hour: bool) -> alt.Chart:
+    chart = (
+        alt.Chart(height=300)
+        .mark_line(strokeWidth=1.5, point=one_hour)
+        .encode(
+            x=marks.time_x(),
+            y=alt.Y("power_mw:Q", axis=marks.number_axis("Power (MW)")),
+            color=marks.colour("series", {"Renewables": SERIES[0], "Demand": SERIES[1]}),
+        )
+    )
+    tips = {
+        "From": marks.as_time(),
+        "Series": marks.as_text("series"),
+        "Power": marks.as_number("power_mw", "MW"),
+    }
+    return marks.with_tooltip(chart, tips)
 
 
 def _whole(scenario: Scenario) -> System:

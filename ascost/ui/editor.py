@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+_MOST_ROWS_SHOWN = 15
+
 
 @dataclass
 class _Editor:
@@ -30,6 +32,7 @@ def edit_table(table: pd.DataFrame, key: str, **options: Any) -> pd.DataFrame:
         edited = st.data_editor(
             editor.seed,
             key=editor.widget,
+            height="content" if len(editor.seed) <= _MOST_ROWS_SHOWN else "auto",
             num_rows="dynamic",
             hide_index=True,
             placeholder="",

@@ -7,22 +7,19 @@ import streamlit as st
 from ascost.columns import PAPER_RULES, RULES
 from ascost.inputs.files import scenario_zip
 from ascost.inputs.tables import csv_bytes
-from ascost.report import annual, findings, text
+from ascost.report import annual, findings
 from ascost.report.lens import MARKET_LABELS, Lens
 from ascost.result import Result
-from ascost.ui import notices
+from ascost.ui import notices, results
 from ascost.ui.text import plain
 
 
 def show_summary(result: Result) -> Lens:
     """The caveats and the headlines. Gives the market that the reader chose."""
     notices.show_caveats(result, None)
-    market = ""
-    if len(result.markets) > 1:
-        market = _choose("Which bill", {m: MARKET_LABELS[m] for m in result.markets}, "year-market")
-    with st.container(horizontal=True):
-        for headline in findings.headlines(result, market=market):
-            st.metric(plain(headline.label), plain(headline.value), help=plain(headline.help))
+    markets = {market: MARKET_LABELS[market] for market in result.markets}
+    market = results.choice("Market", markets, "market") if len(markets) > 1 else ""
+    results.headlines(findings.headlines(result, market=market))
     st.markdown(plain(" ".join(findings.findings(result, market))))
     return Lens(result, market=market)
 
@@ -35,8 +32,7 @@ def choose_rules() -> tuple[str, ...]:
 
 def choose_rule(rules: tuple[str, ...]) -> str:
     """One of the rules, and at first the nucleolus."""
-    labels = {rule: text.RULE_LABELS[rule] for rule in rules}
-    return _choose("Sharing rule", labels, f"year-rule-{len(rules)}", "nucleolus")
+    return results.rule(rules, "nucleolus", f"year-rule-{len(rules)}")
 
 
 def show_downloads(result: Result) -> None:
@@ -56,15 +52,3 @@ def show_downloads(result: Result) -> None:
         "The sidebar's downloads are of its own week. For every hour of every group, or for a "
         "workbook of the year, give this zip to `ascost run`."
     )
-
-
-def _choose(label: str, options: dict[str, str], key: str, first: str = "") -> str:
-    words = st.segmented_control(
-        label,
-        list(options.values()),
-        default=options[first],
-        required=True,
-        key=key,
-        persist_state="session",
-    )
-    return next(option for option, shown in options.items() if shown == words)

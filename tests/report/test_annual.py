@@ -75,7 +75,9 @@ def test_a_preview_covers_all_the_profiles_as_scaled():
 
 
 def test_a_preview_warns_of_likely_slips():
-    assert preview.cautions(flat(3)) == []
+    assert preview.cautions(flat(3)) == preview.cautions(Scenario()) == []
+    unscaled = Scenario(profiles=Scenario().profiles.window(0, 24))
+    assert "peaks at 62,700 MW" in preview.cautions(unscaled)[0]
     cheap, short = preview.cautions(flat(3, peak_demand_mw=1101, market={"value_of_lost_load": 50}))
     assert "no more than the offer of Gas" in cheap
     assert "In 3 hours" in short

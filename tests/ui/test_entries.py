@@ -59,10 +59,11 @@ def test_one_list_has_the_problems_of_files_cells_and_settings():
     review = entries.review()
     assert review.scenario is None
     assert [(problem.file, problem.row, problem.column) for problem in review.problems] == [
-        ("bad.csv", 2, "demand_mw"),
         (fleet_table.TABLE, 2, "min_mw"),
+        ("bad.csv", 2, "demand_mw"),
         ("", None, "Currency"),
     ]
+    assert review.by_step == (1, 1)
 
 
 def test_a_bad_file_loses_no_edit_and_an_option_mends_it():
@@ -96,6 +97,15 @@ def test_an_upload_cannot_name_a_file_on_the_server(tmp_path):
     review = entries.review()
     assert review.scenario is None
     assert "did not come with it" in review.problems[0].message
+
+
+def test_a_column_that_the_fleet_names_is_used_alone_and_among_other_files():
+    entries = island()
+    table = b"time,demand_mw,WIND\n2030-03-18 00:00,500,45\n2030-03-18 01:00,500,50\n"
+    entries.profile_files = [Upload(Source("wind.csv", table))]
+    assert entries.review().profiles.factors["wind"].tolist() == [0.45, 0.5]
+    entries.add_profile_file(Source("sun.csv", b"time,solar\n2030-03-18 01:00,0.1\n"))
+    assert entries.review().scenario.profiles.factors["wind"].tolist() == [0.5]
 
 
 def test_files_without_demand_say_so():

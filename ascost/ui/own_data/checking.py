@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from ascost.inputs.files import scenario_zip
 from ascost.inputs.scenario import Scenario
 from ascost.report import preview, text
-from ascost.ui import page
+from ascost.ui import page, results
 from ascost.ui.charts import show_figure
-from ascost.ui.comparing import show_table
 from ascost.ui.own_data import fleet_table
 from ascost.ui.own_data.entries import Entries, Review
 from ascost.ui.own_data.uploads import without_flags
@@ -21,13 +21,12 @@ _MOST_MISSING = 5
 _MOST_PROFILES = 12
 
 
-def show_status(review: Review) -> None:
-    """One line at the top of the page, since the list is at its foot."""
-    if review.problems:
-        count = text.counted(len(review.problems), "problem")
-        st.markdown(f":orange-badge[:material/error: {count}] [See the list](#check)")
-    else:
-        st.markdown(":blue-badge[:material/check: Ready] [Check it and study it](#check)")
+def show_status(review: Review, steps: Sequence[DeltaGenerator]) -> None:
+    """A line under each step that has problems, since the one list is at the foot of the page."""
+    for place, count in zip(steps, review.by_step, strict=True):
+        if count:
+            badge = f":orange-badge[:material/error: {text.counted(count, 'problem')}]"
+            place.markdown(f"{badge} [See the list in step 4](#check)")
 
 
 def show_review(entries: Entries, review: Review) -> None:
@@ -74,7 +73,7 @@ def show_preview(scenario: Scenario) -> None:
         show_figure(preview.demand_figure(scenario), source=source)
     if len(table := preview.profiles_table(scenario)):
         st.markdown("**Capacity factors**")
-        show_table(table.head(_MOST_PROFILES))
+        results.table(table.head(_MOST_PROFILES))
         if (more := len(table) - _MOST_PROFILES) > 0:
             st.caption(f"And {text.counted(more, 'other profile')}.")
 
@@ -84,7 +83,7 @@ def _offer_remedies(entries: Entries, review: Review, profile: str) -> None:
     named = fleet_table.rows_of(entries.table)
     groups = text.listed([named[row].get("name", f"row {row}") for row in rows])
     how = (
-        "NESO publishes no offshore wind series. Download one for the same dates from "
+        "NESO's file has no offshore wind series. Download one for the same dates from "
         "Renewables.ninja (a point at sea, or the country's file), add it in step 2"
         if entries.has_neso and "offshore" in profile.lower()
         else "Add a file that has it in step 2, or find its series there"

@@ -39,6 +39,7 @@ class Review:
     """What the entries come to. There is a scenario only when there are no problems.
 
     `missing` has the rows of the fleet table that follow each profile that `profiles` lacks.
+    `by_step` counts the problems of the fleet, and those of the profiles.
     """
 
     scenario: Scenario | None = None
@@ -46,6 +47,7 @@ class Review:
     notes: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     missing: dict[str, list[int]] = field(default_factory=dict)
+    by_step: tuple[int, int] = (0, 0)
 
     def take(self, outcome: Reading[Any] | InputError) -> Any:
         """A file's value, or None, with its notes or its problems recorded."""
@@ -121,8 +123,12 @@ class Entries:
         """The scenario, or one list of the problems of every file, cell and setting."""
         review = self.read_files()
         is_table_current = not review.problems
-        review.profiles = self._read_profiles(review)
         fleet = self._checked_fleet(review) if is_table_current else None
+        of_fleet = len(review.problems)
+        review.profiles = self._read_profiles(review)
+        if is_table_current:
+            self._find_missing(review)
+        review.by_step = (of_fleet, len(review.problems) - of_fleet)
         try:
             scenario = self._scenario(None if review.problems else fleet, review.profiles)
         except InputError as error:
@@ -136,22 +142,26 @@ class Entries:
     def _read_profiles(self, review: Review) -> Profiles | None:
         if not (files := self.profile_files):
             return self.base.profiles
-        wanted = self.wanted() if len(files) == 1 and files[0].is_plain else None
-        return review.take(self._profiles(read_uploads, [f.choice() for f in files], wanted))
+        wanted = self.wanted()
+        choices = [held.choice(wanted) for held in files]
+        is_plain = len(files) == 1 and files[0].is_plain(wanted)
+        return review.take(self._profiles(read_uploads, choices, wanted if is_plain else None))
 
     def _checked_fleet(self, review: Review) -> Fleet | None:
-        fleet = None
         try:
-            fleet = fleet_table.fleet_of(self.table)
+            return fleet_table.fleet_of(self.table)
         except InputError as error:
             review.problems += error.problems
-        if review.profiles is not None:
-            lacking = fleet_table.missing_profiles(self.table, list(review.profiles.factors))
-            for row, (name, profile) in lacking.items():
-                message = f'"{name}" follows the profile "{profile}", which is not in the data'
-                review.problems.append(Problem(message, fleet_table.TABLE, row, "profile"))
-                review.missing.setdefault(profile, []).append(row)
-        return fleet
+            return None
+
+    def _find_missing(self, review: Review) -> None:
+        if review.profiles is None:
+            return
+        lacking = fleet_table.missing_profiles(self.table, list(review.profiles.factors))
+        for row, (name, profile) in lacking.items():
+            message = f'"{name}" follows the profile "{profile}", which is not in the data'
+            review.problems.append(Problem(message, fleet_table.TABLE, row, "profile"))
+            review.missing.setdefault(profile, []).append(row)
 
     def _scenario(self, fleet: Fleet | None, profiles: Profiles | None) -> Scenario:
         """A table that is missing has a stand-in, so that the settings are still checked."""

@@ -83,23 +83,25 @@ def show_download(upload: Upload, remove: Callable[[], None], wanted: Sequence[s
     download = upload.download()
     about = "· not recognised" if download is None else f"· {download.format}"
     if download is not None and download.fixed_zone:
-        about += f", in {download.fixed_zone} time"
+        about += f", with times in {download.fixed_zone}"
     show_file(upload, remove, has_times=True, about=about)
     if download is None:
         return
-    series = list(download.series)
+    usual = upload.usual_names(wanted)
+    series = list(usual)
     if len(series) > _MOST_SERIES:
         key = f"series-{upload.key}"
         series = [st.selectbox("Series to name", series, key=key, width=300)]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         for name in series:
-            _name_series(upload, name, download.series[name], wanted)
+            _name_series(upload, name, usual[name], wanted)
         if not download.fixed_zone:
             _option(upload, "timezone", "Time zone", _zones(), "As written, or UTC", width=220)
 
 
 def _name_series(upload: Upload, series: str, usual: str, wanted: Sequence[str]) -> None:
-    key, name = f"name-{upload.key}-{series}", upload.names.get(series, usual) or _LEFT_OUT
+    key = f"name-{upload.key}-{series}-{usual}"
+    name = upload.names.get(series, usual) or _LEFT_OUT
     options = list(dict.fromkeys([usual or _LEFT_OUT, name, DEMAND, *wanted, _LEFT_OUT]))
 
     def rename() -> None:

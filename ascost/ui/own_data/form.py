@@ -41,11 +41,14 @@ def show_start(entries: Entries) -> None:
     def hold(source: Source | None) -> None:
         entries.saved_file = Upload(source) if source else None
 
-    with st.expander("Open a saved scenario", expanded=bool(workspace().awaited)):
+    with st.expander(
+        "Open a saved scenario", expanded=bool(workspace().awaited or entries.saved_file)
+    ):
         label = "A scenario's zip. It replaces all that is entered below."
         files.take_uploads(label, "upload-scenario", ("zip", "toml"), hold)
         if entries.saved_file:
             files.show_file(entries.saved_file, partial(hold, None), has_times=True)
+            st.markdown("[Go to step 4](#check) to check it and study it.")
 
 
 def show_ways_back(entries: Entries) -> None:
@@ -136,7 +139,7 @@ def _column(column: str) -> Any:
     if column == fleet_table.SWITCH:
         return st.column_config.CheckboxColumn(help=about, default=False)
     if column in fleet_table.TEXTS:
-        return st.column_config.TextColumn(help=about, pinned=column == "name")
+        return st.column_config.TextColumn(help=about, pinned=column == "name", width=130)
     return st.column_config.NumberColumn(help=about)
 
 

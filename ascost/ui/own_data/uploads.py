@@ -10,6 +10,7 @@ from ascost.errors import InputError
 from ascost.inputs.importers import Choice, Download, import_profiles, recognise, series_table
 from ascost.inputs.profiles import Profiles
 from ascost.inputs.tables import Reading, ReadOptions, Source, read_profiles
+from ascost.inputs.tables.headers import plain
 from ascost.inputs.tables.profiles import DEMAND
 
 T = TypeVar("T")
@@ -56,17 +57,23 @@ class Upload:
         found = self._recognised(recognise, self.source, self.options)
         return None if isinstance(found, InputError) else found
 
-    def choice(self) -> Choice:
+    def usual_names(self, wanted: Sequence[str]) -> dict[str, str]:
+        """Each series' profile until it is renamed: a wanted one of its name, or its format's."""
+        by_header = {plain(name): name for name in wanted}
+        offered = found.series if (found := self.download()) else {}
+        return {series: by_header.get(plain(series), name) for series, name in offered.items()}
+
+    def choice(self, wanted: Sequence[str]) -> Choice:
         """The file to import, with only the names that differ from its format's own."""
         offered = found.series if (found := self.download()) else {}
-        names = {s: name for s, name in self.names.items() if offered.get(s, name) != name}
-        return Choice(self.source, names, self.options)
+        names = self.usual_names(wanted) | self.names
+        differing = {s: name for s, name in names.items() if offered.get(s, name) != name}
+        return Choice(self.source, differing, self.options)
 
-    @property
-    def is_plain(self) -> bool:
+    def is_plain(self, wanted: Sequence[str]) -> bool:
         """Whether it is a profiles file as it stands, and no public download."""
-        found = self.download()
-        return bool(found and found.format == series_table.TITLE and not self.choice().names)
+        found, is_renamed = self.download(), self.names.items() - self.usual_names(wanted).items()
+        return bool(found and found.format == series_table.TITLE and not is_renamed)
 
 
 def read_uploads(choices: Sequence[Choice], wanted: Sequence[str] | None) -> Reading[Profiles]:

@@ -1,0 +1,25 @@
+from tests.browser.entering import edit_cell
+
+
+def failures(dashboard):
+    cards = (f".st-key-verdicts-{rule}" for rule in ("proportional", "shapley", "nucleolus"))
+    return [dashboard.page.locator(card).inner_text().count("fails") for card in cards]
+
+
+def test_the_game_is_tested_as_it_is_edited(dashboard):
+    dashboard.open("how_it_works", "v=1&preset=paper&hours=24")
+    assert failures(dashboard) == [2, 1, 0]
+    assert "pay £90.00 together, and alone would pay £54.00" in dashboard.text()
+    assert dashboard.charts() == 1
+
+    edit_cell(dashboard, "game", 1, 1, "-5")
+    assert "row 2, column cost: must be at least 0, not -5" in dashboard.text()
+    assert "Glossary" in dashboard.text()
+
+    edit_cell(dashboard, "game", 1, 1, "180")
+    edit_cell(dashboard, "game", 2, 1, "180")
+    assert failures(dashboard) == [0, 0, 0]
+    assert dashboard.text().count("£30.00") == 9  # six equals share 180 alike under every rule
+
+    dashboard.click("Restart the game")
+    assert failures(dashboard) == [2, 1, 0]
