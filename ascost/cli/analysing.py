@@ -65,7 +65,7 @@ def size(
             loaded, group, counts, workers=workers, scheduler=scheduler, progress=progress
         )
     _introduce(loaded, f"What the size of {study.group} costs")
-    _print("The system, against now", report.points_table(study, loaded.currency))
+    _print("The system", report.points_table(study, loaded.currency))
     _print("The owner's charge per MWh", report.charges_table(study, loaded.currency))
     _say(report.findings(study, loaded))
     tables = {"size.csv": study.points}

@@ -48,9 +48,13 @@ def savings_figure(table: pd.DataFrame, currency: str) -> Figure:
 
 @template
 def _bars(currency: str, colours: dict[str, str]) -> alt.LayerChart:
-    savings = alt.Chart(mark={"type": "bar", "invalid": "show"}).encode(
-        x=bars.value_x(marks.Measure("Saving", currency), "saving", 65).stack(None),
-        color=marks.colour("measure", colours),
+    savings = (
+        alt.Chart()
+        .mark_bar(invalid="show")
+        .encode(
+            x=bars.value_x(marks.Measure("Saving", currency), "saving", 65).stack(None),
+            color=marks.colour("measure", colours),
+        )
     )
     tips = {
         "Remedy": marks.as_text("remedy"),
@@ -61,8 +65,9 @@ def _bars(currency: str, colours: dict[str, str]) -> alt.LayerChart:
     labels = bars.end_label("max(0, datum.saving || 0)", "datum.label")
     offset = alt.YOffset("measure:N", sort=None)
     layers = [layer.encode(yOffset=offset) for layer in (marks.with_tooltip(savings, tips), labels)]
-    two_lines: dict[str, Any] = {"labelExpr": "split(datum.value, '|')", "labelOffset": -7}
-    names = bars.name_y("row").axis(**marks.name_axis() | two_lines | {"labelLimit": 160})
+    two_lines = {"labelExpr": "split(datum.value, '|')", "labelOffset": -7, "labelLimit": 160}
+    axis: dict[str, Any] = marks.name_axis() | two_lines
+    names = bars.name_y("row").axis(**axis)
     chart = alt.LayerChart(layer=layers).encode(y=names)
     return chart.transform_calculate(row="datum.remedy + '|' + datum.step")
 

@@ -139,8 +139,8 @@ def points_table(study: SizeStudy, currency: str) -> pd.DataFrame:
             point["loss_set_by"] and f"{point['loss_set_by']}, {point['loss_set_hours']:,.0f} h"
         )
         rows[label] = {
-            "Relaxed cost": text.money(point["relaxed_cost_change"], currency, signed=True),
-            "Schedule's cost": text.money(point["cost_change"], currency, signed=True),
+            "Relaxed cost, change": text.money(point["relaxed_cost_change"], currency, signed=True),
+            "Schedule's, change": text.money(point["cost_change"], currency, signed=True),
             "Bill": text.money(point["bill"], currency),
             "Sets the loss": setter if point["status"] == "ok" else STATUS_WORDS[point["status"]],
         }
@@ -191,13 +191,16 @@ def _limit(
 ) -> str:
     gain = "no more" if saves else "nothing"
     words = f"Units below {_size(best['unit_mw'])} save the system {gain}."
-    if smallest["loss_set_by"] in ("", group):
+    is_load = any(g.name == group and g.kind == "load" for g in scenario.studied_fleet())
+    if is_load or smallest["loss_set_by"] in ("", group):
         return words
     hours = f"{smallest['loss_set_hours']:,.0f} of {text.counted(len(scenario.horizon), 'hour')}"
+    system, setter = scenario.system(), smallest["loss_set_by"]
+    others = (g for g in system.groups if g.generates and g.count and g.name != group)
+    most_mw, name = max((system.unit_limit_mw(g).max(), g.name) for g in others)
     return (
-        f"{words} Even as {_built(smallest)}, the schedule must secure a loss of up to "
-        f"{text.number(smallest['secured_mw'])} MW, and {smallest['loss_set_by']} is the largest "
-        f"loss in {hours}."
+        f"{words} A unit of {name} can still lose {_size(most_mw)}, and with {group} as "
+        f"{_built(smallest)}, {setter} sets the loss in {hours}."
     )
 
 

@@ -11,7 +11,7 @@ from ascost.report import marks, text
 from ascost.report.colours import INK, SERIES
 from ascost.report.figure import Figure, template
 from ascost.report.quantities import Quantity
-from ascost.report.statuses import STATUS_WORDS, key_to_marks, marked
+from ascost.report.statuses import STATUS_WORDS, UNSERVED_MARK, key_to_marks, marked
 
 _ENDS = {"low": "Lever down", "high": "Lever up"}
 
@@ -103,7 +103,7 @@ def tornado_table(table: pd.DataFrame, quantity: Quantity) -> pd.DataFrame:
     for move in _moves(table, quantity).to_dict("records"):
         row = rows.setdefault(move["lever"], {"Now": move["now"]})
         way = "Down" if move["end"] == _ENDS["low"] else "Up"
-        flag = move["mark"] if move["mark"] == "*" else ""
+        flag = move["mark"] if move["mark"] == UNSERVED_MARK else ""
         row |= {f"{way} to": move["value"], f"{way}: change": move["shown"] + flag}
     columns = ["Now", "Down to", "Down: change", "Up to", "Up: change"]
     return pd.DataFrame.from_dict(rows, orient="index").reindex(columns=columns).fillna("")
@@ -115,9 +115,10 @@ def findings(table: pd.DataFrame, quantity: Quantity) -> Iterator[str]:
     sizes = moves["change"].abs().fillna(0.0)
     if sizes.any():
         top = moves.iloc[int(sizes.argmax())]
+        shed = " That move leaves demand unserved." * (top["mark"] == UNSERVED_MARK)
         yield (
             f"{top['lever']} moves {quantity.phrase} the most: {top['shown']} at {top['value']}, "
-            f"in place of {top['now']}."
+            f"in place of {top['now']}.{shed}"
         )
     impossible = moves[moves["mark"] == "✕"]
     if names := list(impossible["lever"] + " at " + impossible["value"]):

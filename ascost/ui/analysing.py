@@ -59,7 +59,7 @@ def show_sizes(plan: SizePlan, scenario: Scenario, points: Sequence[Point]) -> N
         show_figure(size.system_figure(study, currency), source=source)
     with right:
         show_figure(size.charge_figure(study, currency), source=source)
-    with st.expander("The system at each size, against now"):
+    with st.expander("The system at each size"):
         results.table(size.points_table(study, currency))
     if finished(points) and any(point.status == "ok" for point in points):
         _show_choices(study, plan.group, scenario)
