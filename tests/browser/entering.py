@@ -19,10 +19,10 @@ def small_system(hours=6, names=NAMES, **keys):
         thermal | {"max_mw": 150, "min_mw": 150, "energy_offer": 40, "must_run": True},
         thermal | {"count": 40, "max_mw": 80, "min_mw": 50, "pfr_mw": 30, "energy_offer": 80},
         thermal | {"count": 1, "max_mw": 110, "min_mw": 110, "energy_offer": 70, "must_run": True},
-        {"kind": "renewable", "count": 10, "max_mw": 100, "energy_offer": 2, "profile": "wind"},
+        {"kind": "renewable", "count": 20, "max_mw": 100, "energy_offer": 2, "profile": "wind"},
         {"kind": "storage", "count": 4, "max_mw": 10, "efr_mw": 5, "storage_mwh": 20},
     ]
-    demand = [round(900 + 100 * math.sin(hour / 4)) for hour in range(hours)]
+    demand = [round(1800 + 200 * math.sin(hour / 4)) for hour in range(hours)]
     wind = [round(0.7 + 0.2 * math.cos(hour / 9), 2) for hour in range(hours)]
     return Scenario(
         fleet=[row | {"name": name} for name, row in zip(names, rows, strict=True)],
