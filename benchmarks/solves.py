@@ -84,7 +84,7 @@ def scaling(scenario: Scenario) -> Iterator[Row]:
         ten_s = seconds(partial(study.run, weeks))
         yield _ratio("Ten times the hours, in blocks (168 to 1,680)", one_s, ten_s, 12)
     fleet, base_s = scenario.studied_fleet(), _warm_study_s(scenario)
-    plain = {"groups": {}, "largest_unit_mw": None, "condensers": None}
+    plain: dict[str, Any] = {"groups": {}, "largest_unit_mw": None, "condensers": None}
     more = [group.model_copy(update={"count": 10 * group.count}) for group in fleet]
     smaller = scenario.with_changes(plain | {"fleet": [g.resized(g.max_mw / 10) for g in more]})
     peak_mw = 10 * lever_value(scenario, "peak_demand_mw")

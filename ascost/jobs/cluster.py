@@ -1,6 +1,7 @@
 """Workers on a Dask cluster, which is an optional extra."""
 
 import threading
+import time
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any
@@ -26,6 +27,7 @@ class Cluster:
         self._lock = threading.Lock()
         self._client: Any = None
         self._closed = False
+        self._next_try = 0.0
 
     def threads(self) -> int:
         """How many tasks the cluster can solve at once. Waits for its first worker."""
@@ -69,10 +71,22 @@ class Cluster:
     def _connected(self) -> Any:
         with self._lock:
             if not self._closed and (self._client is None or self._client.status != "running"):
-                self._client = self._dask.Client(
-                    self._address, timeout=_CONNECT_S, set_as_default=False
-                )
+                self._connect()
             return self._client
+
+    def _connect(self) -> None:
+        """Fails at once for a while after a failure, so that a long queue does not wait in turn."""
+        if time.monotonic() < self._next_try:
+            raise ConnectionError(self._address)
+        if self._client is not None:
+            self._client.close()
+        try:
+            self._client = self._dask.Client(
+                self._address, timeout=_CONNECT_S, set_as_default=False
+            )
+        except OSError:
+            self._next_try = time.monotonic() + _CONNECT_S
+            raise
 
 
 def _solve_there(task: Task, version: str, limit_s: float | None) -> Reply:
