@@ -8,7 +8,6 @@ from ascost.inputs.draft import differences, same_data
 from ascost.inputs.links import MOST_COMPARED, NAME_LENGTH, draft_in
 from ascost.result import Result
 from ascost.ui import notices
-from ascost.ui.results import table as show_table  # noqa: F401
 from ascost.ui.solves import wait_for
 from ascost.ui.state import Workspace, workspace
 from ascost.ui.text import bullets, plain

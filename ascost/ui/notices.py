@@ -48,24 +48,27 @@ def show_caveats(result: Result, baseline: Result | None) -> None:
 def show_failure(space: Workspace, error: AscostError) -> None:
     """Say why there is no result, and offer a way on."""
     if isinstance(error, InsecureError):
-        _show_refusal(error.refusal)
+        show_refusal(space, error.refusal)
     elif isinstance(error, InputError):
         problems = (_in_lever_words(space.draft, problem) for problem in error.problems)
         title = "These settings do not work together"
         st.error(bullets(problems), title=title, icon=":material/error:")
     else:
         show_error(error)
-    with st.container(horizontal=True):
-        if isinstance(error, InsecureError) and error.refusal.remedy:
-            remedy = space.draft.as_moves(error.refusal.remedy)
-            label = plain(f"Set {_in_words(space.draft, remedy)}")
-            st.button(label, "remedy", type="primary", on_click=space.move, args=(remedy,))
-        elif not isinstance(error, InsecureError | InputError):
-            st.button("Try again", type="primary", on_click=space.solves.clear)
-        if space.before is not None:
-            st.button("Undo the last move", icon=":material/undo:", on_click=space.undo)
-        elif space.draft.moves:
-            st.button("Reset the levers", icon=":material/restart_alt:", on_click=space.reset)
+        st.button("Try again", type="primary", on_click=space.solves.clear)
+    if space.before is not None:
+        st.button("Undo the last move", icon=":material/undo:", on_click=space.undo)
+    elif space.draft.moves:
+        st.button("Reset the levers", icon=":material/restart_alt:", on_click=space.reset)
+
+
+def show_refusal(space: Workspace, refusal: Refusal, key: str = "remedy") -> None:
+    """Say why no secure schedule exists, with a button for the nearest values that work."""
+    body = "\n\n".join(_readable(paragraph) for paragraph in [*refusal.reasons, refusal.advice])
+    st.error(body, title="No secure schedule exists", icon=":material/error:")
+    if moves := space.draft.as_moves(refusal.remedy):
+        label = plain(f"Set {_in_words(space.draft, moves)}")
+        st.button(label, key, type="primary", on_click=space.move, args=(moves,))
 
 
 def show_other_failure(space: Workspace, name: str, error: AscostError) -> None:
@@ -147,11 +150,6 @@ def _show_awaited(space: Workspace, page: str) -> None:
         if page != "your_data":
             st.page_link("pages/your_data.py", label="Upload it", icon=":material/upload_file:")
         st.button("Show the GB example instead", on_click=space.reset)
-
-
-def _show_refusal(refusal: Refusal) -> None:
-    body = "\n\n".join(_readable(paragraph) for paragraph in [*refusal.reasons, refusal.advice])
-    st.error(body, title="No secure schedule exists", icon=":material/error:")
 
 
 def _readable(message: str) -> str:

@@ -1,5 +1,7 @@
 """Runs the dashboard: the menu, the frame and the chosen page."""
 
+import gc
+from functools import cache
 from pathlib import Path
 
 import streamlit as st
@@ -37,6 +39,14 @@ def run() -> None:
         except AscostError as error:
             notices.show_error(error)
     frame.finish()
+    _freeze_imports()
+
+
+@cache
+def _freeze_imports() -> None:
+    """Streamlit collects garbage after every run. Keep the libraries' objects out of that walk."""
+    gc.collect()
+    gc.freeze()
 
 
 def _keep_link(space: Workspace) -> None:

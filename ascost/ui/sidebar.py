@@ -109,7 +109,9 @@ def _buttons(space: Workspace) -> None:
 
 def _fleet(space: Workspace, groups: list[str], one_by_one: bool) -> None:
     """A fleet can have a thousand rows, so this draws few levers, and none while it is shut."""
+    st.session_state.setdefault("fleet", space.fleet_open)  # a page switch drops the key
     section = st.expander(FLEET, key="fleet", on_change="rerun")
+    space.fleet_open = bool(section.open)
     if not section.open:
         return
     levers = space.draft.origin.levers

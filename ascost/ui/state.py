@@ -47,6 +47,7 @@ class Workspace:
     compared: dict[str, Draft] = field(default_factory=dict)
     last_results: tuple[Result | None, Result | None] = (None, None)
     result_page: str = ""
+    fleet_open: bool = False
     frame: "Frame | None" = None
 
     def open(self, query: Query) -> None:

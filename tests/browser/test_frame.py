@@ -103,6 +103,7 @@ def test_a_groups_levers_say_what_is_really_studied(dashboard):
     dashboard.sidebar.get_by_text("Size", exact=True).click()
     dashboard.settle().move("CCGT unit size", -1)
     assert "In whole units, this is 26 × 950 MW = 24,700 MW" in dashboard.sidebar.inner_text()
+    assert dashboard.go_to("Who pays").slider("CCGT unit size").input_value() == "950"
 
 
 def test_an_impossible_limit_explains_itself_and_its_button_works(dashboard):

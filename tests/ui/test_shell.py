@@ -1,0 +1,71 @@
+"""The whole dashboard with no browser, on a worker that fails when a test asks it to."""
+
+from contextlib import closing
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from ascost.errors import SolveError
+from ascost.inputs.scenario import Scenario
+from ascost.jobs.config import ServiceConfig
+from ascost.jobs.service import SolveService
+from ascost.jobs.worker import answer
+from ascost.paths import ROOT
+from ascost.report.text import money
+from ascost.study import run
+from ascost.ui import solves
+
+
+class Worker:
+    """Solves in this process, after giving each of `failures` as a reply."""
+
+    def __init__(self):
+        self.failures = []
+
+    def solve(self, task):
+        return self.failures.pop() if self.failures else answer(task)
+
+    def prepare(self):
+        pass
+
+    close = prepare
+
+
+@pytest.fixture
+def worker(monkeypatch, tmp_path):
+    worker = Worker()
+    with closing(SolveService(ServiceConfig(tmp_path), [worker])) as service:
+        monkeypatch.setattr(solves, "shared_service", lambda: service)
+        yield worker
+
+
+def opened(**query):
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=90)
+    app.query_params.update({"v": "1", "hours": "4", **query})
+    assert not app.run().exception
+    return app
+
+
+def test_a_failed_solve_shows_no_old_figures_and_can_be_tried_again(worker):
+    app = opened()
+    before = app.metric[0].value
+    worker.failures.append(SolveError("The queue is full."))
+    app.slider[0].set_value(1500.0).run()
+    assert (app.error[0].value, len(app.metric)) == ("The queue is full.", 0)
+    next(button for button in app.button if button.label == "Try again").click().run()
+    assert not app.error and app.metric[0].value != before
+
+
+def test_an_impossible_baseline_is_named_and_the_result_still_shows(worker):
+    app = opened(**{"base.hours": "4", "base.rocof": "0.125"})
+    assert "The baseline has no result" in app.warning[0].value
+    assert app.metric[0].value and not app.metric[0].delta
+
+
+def test_a_loss_below_the_secured_one_is_told_with_the_bill_at_that_loss(worker):
+    released = {name: {"must_run": False} for name in ("Big Nuclear", "Nuclear")}
+    summary = run(Scenario(hours=4, groups=released)).summary
+    assert summary["secured_bill"] > 1.1 * summary["bill"]
+    app = opened(**{f"must_run.{name}": "0" for name in released})
+    assert f"would be {money(summary['secured_bill'], 'GBP')}" in app.info[0].value
+    assert not opened().info
