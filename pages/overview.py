@@ -11,7 +11,7 @@ from ascost.ui import page, results
 page.guard()
 lens = results.begin("Who pays to keep frequency safe?", choose_market=False)
 bill, *answers = findings.findings(lens.result)
-results.lead(bill)
+results.lead(bill, findings.the_second_bill(lens.result))
 results.headlines(findings.headlines(lens.result, lens.baseline))
 
 words, picture = st.columns([4, 5], gap="medium")

@@ -69,7 +69,7 @@ def name_y(field: str = "group") -> alt.Y:
 
 def end_label(position: str, words: str) -> alt.Chart:
     """Words after a bar. Both arguments are Vega expressions."""
-    label = alt.Chart(mark={"type": "text", "align": "left", "dx": 7, "color": INK})
+    label = alt.Chart().mark_text(align="left", dx=7, color=INK)
     return label.transform_calculate(end=position, label=words).encode(x="end:Q", text="label:N")
 
 

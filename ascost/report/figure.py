@@ -19,6 +19,8 @@ Arguments = ParamSpec("Arguments")
 
 NOTHING = "There is nothing to draw: every value is zero."
 
+_PADDING = {"left": 5, "top": 5, "right": 3, "bottom": 5}
+_AXES_PX = 60  # on a page a chart's height includes its axes, and in an image it does not
 _WORDS = {"labelFontSize": 13, "titleFontSize": 13, "labelColor": INK, "titleColor": INK}
 _STYLE: Spec = {
     "axis": _WORDS | {"titleFontWeight": "normal", "labelPadding": 6, "titlePadding": 8},
@@ -89,12 +91,10 @@ class Figure:
         own = self.spec["config"]
         config = own | {key: style | own.get(key, {}) for key, style in _IMAGE_STYLE.items()}
         config |= {"font": "Liberation Sans, Arial, sans-serif", "aria": False}
-        return _still(self.spec) | {
-            "data": data,
-            "config": config,
-            "padding": 10,
-            "autosize": "pad",
-        }
+        spec: Spec = _still(self.spec) | {"data": data, "config": config}
+        if isinstance(spec.get("height"), int) and spec["height"] > 2 * _AXES_PX:
+            spec["height"] -= _AXES_PX
+        return spec | {"padding": 10, "autosize": "pad"}
 
 
 class _Keyed(dict[Any, Any]):
@@ -110,13 +110,15 @@ def template(build: Callable[Arguments, alt.TopLevelMixin]) -> Callable[Argument
     """
     call: Callable[..., alt.TopLevelMixin] = build
 
-    @lru_cache(maxsize=128)
     def written(*args: Any, **keys: Any) -> str:
         return json.dumps(_spec(call(*args, **keys)))
 
+    look_up: Callable[..., str] = lru_cache(maxsize=128)(written)
+
     @wraps(build)
     def remembered(*args: Arguments.args, **keys: Arguments.kwargs) -> Spec:
-        return json.loads(written(*(_Keyed(a) if isinstance(a, dict) else a for a in args), **keys))
+        keyed = (_Keyed(value) if isinstance(value, dict) else value for value in args)
+        return json.loads(look_up(*keyed, **keys))
 
     return remembered
 
@@ -126,7 +128,11 @@ def _spec(chart: alt.TopLevelMixin) -> Spec:
     spec = chart.to_dict(validate=False, context={"top_level": False})
     if "data-" in str(spec.get("data", {}).get("name")):
         raise ValueError("build the chart as alt.Chart(): the figure holds its data")
-    return _without_empty_data(spec) | {"config": _STYLE | spec.get("config", {})}
+    return (
+        {"padding": _PADDING}
+        | _without_empty_data(spec)
+        | {"config": _STYLE | spec.get("config", {})}
+    )
 
 
 def _without_empty_data(spec: Spec) -> Spec:

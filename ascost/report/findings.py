@@ -12,6 +12,8 @@ from ascost.result import Result
 FAIR_RULE, SIMPLE_RULE = "nucleolus", "proportional"
 INVITATION = "What would change it? Move a lever in the sidebar, or choose a preset."
 
+_WORTH_SAYING = 0.1  # of the bill
+
 
 @dataclass(frozen=True)
 class Headline:
@@ -83,11 +85,24 @@ def the_bill(lens: Lens) -> str:
             f"The bill is zero over the {lens.period}: a slightly larger {loss} could trip "
             "at no extra cost, so nobody pays."
         )
-    return (
+    sentence = (
         f"Keeping frequency safe if the largest {loss} trips "
         f"(up to {lens.hourly('loss_mw').max():,.0f} MW) costs {lens.money(lens.bill)} "
         f"over the {lens.period}."
     )
+    scarce = lens.hourly("bill")[~lens.calm()]
+    if scarce.sum() > _WORTH_SAYING * lens.bill:
+        hours = text.counted(len(scarce), "hour")
+        sentence += f" Of that, {lens.money(scarce.sum())} comes in {hours} when energy is scarce."
+    return sentence
+
+
+def the_second_bill(result: Result) -> str:
+    """What the over-frequency market adds. Empty when it is off."""
+    if OVER not in result.markets:
+        return ""
+    bill = text.money(result.summary[f"{OVER}bill"], result.scenario.currency)
+    return f"Covering the loss of the largest load adds {bill}, which loads pay."
 
 
 def the_payers(lens: Lens) -> str:
@@ -150,7 +165,7 @@ def the_change(lens: Lens) -> str:
     else:
         share = f" ({text.percent(abs(moved) / before.bill)})" if before.bill >= PENNY else ""
         sentence = f"Against the baseline, the bill is {_higher(lens, moved)}{share}."
-    most = by_group.abs().idxmax()
+    most = str(by_group.abs().idxmax())
     if abs(by_group[most]) >= PENNY:
         sentence += f" The charge on {most} moves most: it is {_higher(lens, by_group[most])}."
     if len(before.result.hours) != len(lens.result.hours):

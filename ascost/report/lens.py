@@ -83,6 +83,10 @@ class Lens:
         market = MARKET_LABELS[self.market] if len(self.result.markets) > 1 else ""
         return ". ".join(filter(None, [scenario.name, market, f"{data}, {span}."]))
 
+    def hour_note(self, hour: int) -> str:
+        """Which hour a figure shows."""
+        return f"The hour is {text.hour_label(self.hourly('time')[hour])} UTC."
+
     def money(self, amount: float, signed: bool = False) -> str:
         """An amount in the scenario's currency."""
         return text.money(amount, self.currency, signed)
@@ -139,10 +143,11 @@ class Lens:
         return self.before.hourly(name).reindex(self.result.hours.index)
 
     def calm(self) -> pd.Series:
-        """The hours without a scarcity price: energy costs at most thrice the dearest offer."""
-        dearest = max(self.result.fleet["energy_offer"].max(), 0.0)
+        """The hours without a scarcity price: all demand is met, at no more than a high offer."""
+        lost_load = self.result.scenario.market.value_of_lost_load
+        high = max(3 * self.result.fleet["energy_offer"].max(), lost_load / 20)
         served = self.hourly("market_unserved_mw") < 1e-6
-        return served & (self.hourly("energy_price") <= 3 * dearest + PENNY)
+        return served & (self.hourly("energy_price") <= high)
 
     @cached_property
     def _members(self) -> pd.DataFrame:

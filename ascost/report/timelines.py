@@ -17,7 +17,7 @@ _HOUR_MS = 3_600_000
 def long_form(lens: Lens, hourly: pd.DataFrame) -> pd.DataFrame:
     """A column for each group as rows of `time`, `group` and `value`, less the idle groups."""
     steps = lens.in_steps(hourly)
-    active = (abs(hourly.to_numpy(float)) > 1e-6).any(axis=0)
+    active = (hourly.abs() > 1e-6).any().to_numpy(bool)
     columns = {
         "time": steps.index.repeat(active.sum()),
         "group": list(steps.columns[active]) * len(steps),
@@ -64,8 +64,8 @@ def notes(lens: Lens, *sentences: str, compared: bool = False) -> str:
 
 
 def value_y(measure: Measure, field: str = "value", top: float | None = None) -> alt.Y:
-    """The upright axis, clipped at `top`."""
-    scale: dict[str, Any] = {} if top is None else {"domainMax": top, "clamp": True, "nice": False}
+    """The upright axis, which ends at `top`. Its marks must clip, so a spike runs out of sight."""
+    scale: dict[str, Any] = {} if top is None else {"domainMax": top, "nice": False}
     return alt.Y(f"{field}:Q", axis=measure.axis() | {"minExtent": 48}, scale=scale)
 
 
@@ -102,8 +102,13 @@ def lines(
     step_h: int, measure: Measure, colours: dict[str, str], top: float | None = None
 ) -> alt.LayerChart:
     """A line for each group."""
-    drawn = stepped(step_h, alt.Chart().mark_line().encode(color=marks.colour("group", colours)))
-    target = alt.Chart().mark_circle(size=120, opacity=0).encode(x=marks.time_x("instant"))
+    drawn = stepped(
+        step_h,
+        alt.Chart().mark_line(clip=top is not None).encode(color=marks.colour("group", colours)),
+    )
+    target = (
+        alt.Chart().mark_circle(size=120, opacity=0, clip=True).encode(x=marks.time_x("instant"))
+    )
     target = target.transform_calculate(instant=f"datum.time + {step_h * _HOUR_MS / 2}")
     layers = [drawn, marks.with_tooltip(target, _tips(measure))]
     return alt.LayerChart(layer=layers, height=320).encode(y=value_y(measure, top=top))

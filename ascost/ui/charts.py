@@ -1,10 +1,10 @@
 """Draws a figure, with its data and its image a click away."""
 
-import html
 from functools import partial
 
 import streamlit as st
 
+from ascost.report import markup
 from ascost.report.figure import NOTHING, Figure
 
 
@@ -13,7 +13,7 @@ def show_figure(figure: Figure, key: str = "", source: str = "") -> None:
     key = key or figure.name
     with st.container(key=f"figure-{key}", gap="xsmall"):
         with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="small"):
-            st.html(f'<h3 style="{_TITLE}">{html.escape(figure.title)}</h3>')
+            st.html(markup.tag("h3", figure.title, "result-title"))
             files = (
                 ("CSV", figure.csv, "text/csv"),
                 ("PNG", partial(figure.png, source), "image/png"),
@@ -34,8 +34,4 @@ def show_figure(figure: Figure, key: str = "", source: str = "") -> None:
             return
         st.vega_lite_chart(figure.values, figure.spec, width="stretch", alt=figure.title)
         if figure.note:
-            st.html(f'<p style="{_NOTE}">{html.escape(figure.note)}</p>')
-
-
-_TITLE = "font-size:1.1rem;font-weight:600;margin:0;padding:0"
-_NOTE = "font-size:0.875rem;opacity:0.75;margin:0"
+            st.html(markup.tag("p", figure.note, "result-aside"))

@@ -1,7 +1,6 @@
 """The words, figures and controls that the result pages share."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 
 import pandas as pd
 import streamlit as st
@@ -13,12 +12,9 @@ from ascost.report.lens import BASES, MARKET_LABELS, Lens
 from ascost.ui import page
 from ascost.ui.charts import show_figure
 
-_STYLE = f"<style>{Path(__file__).with_suffix('.css').read_text(encoding='utf-8')}</style>"
-
 
 def begin(title: str, choose_market: bool = True) -> Lens:
     """Title the page and wait for its result. With two markets, the reader chooses one."""
-    st.html(_STYLE)
     st.title(title, anchor=False)
     view = page.view()
     markets = {market: MARKET_LABELS[market] for market in view.result.markets}

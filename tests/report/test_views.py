@@ -155,6 +155,7 @@ def test_a_scarcity_price_is_clipped_in_the_chart_and_kept_in_the_data():
     scale = scarce.spec["vconcat"][0]["layer"][0]["encoding"]["y"]["scale"]
     assert energy.drop(SPIKE_HOUR).max() < scale["domainMax"] < 200
     assert re.search(r"Energy is clipped at .* in 1 hour of scarcity .* CLP 6,000", scarce.note)
+    assert "comes in 1 hour when energy is scarce" in findings.findings(study("scarce"))[0]
     assert "clipped" not in usual.note + standalone.over_time(Lens(study("island"))).note
 
 

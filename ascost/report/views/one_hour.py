@@ -14,8 +14,10 @@ _ALONE = "On their own"
 
 
 def worst(lens: Lens, rule: str = "proportional") -> int:
-    """The first hour with the largest cross-subsidy."""
-    return int(lens.hourly(f"cross_subsidy_{rule}").round(2).argmax())
+    """The first hour with the largest cross-subsidy, leaving scarcity aside if it can."""
+    amount = lens.hourly(f"cross_subsidy_{rule}").round(2)
+    usual = amount * lens.calm()
+    return int((usual if usual.any() else amount).argmax())
 
 
 def the_coalition(lens: Lens, hour: int, rule: str = "proportional") -> str:
@@ -43,7 +45,9 @@ def coalition(lens: Lens, hour: int, rule: str = "proportional") -> Figure:
     if not data.empty:
         data.loc[len(data)] = [_ALONE, _ALONE, lens.hourly(f"coalition_cost_{rule}")[hour]]
     chart = _coalition(lens.currency, colours, rule)
-    return Figure("What the overcharged units pay, and would pay alone", chart, data)
+    return Figure(
+        "What the overcharged units pay, and would pay alone", chart, data, lens.hour_note(hour)
+    )
 
 
 def runway(lens: Lens, hour: int) -> Figure:
@@ -56,7 +60,9 @@ def runway(lens: Lens, hour: int) -> Figure:
         "figure is what one unit then pays. A layer has the colour of the first group to need it."
     )
     sized = chart | {"height": 32 * data["group"].nunique() + 55}
-    return Figure("The hour's cost layers, as a runway", sized, data, note)
+    return Figure(
+        "The hour's cost layers, as a runway", sized, data, f"{note} {lens.hour_note(hour)}"
+    )
 
 
 def _members(lens: Lens, hour: int, rule: str) -> pd.Series:
@@ -113,7 +119,8 @@ def _runway(currency: str, colours: dict[str, str]) -> alt.LayerChart:
     }
     divided = "'÷ ' + format(datum.units_sharing, ',.1~f')"
     sharing = (
-        alt.Chart(mark={"type": "text", "fontWeight": "bold"})
+        alt.Chart()
+        .mark_text(fontWeight="bold")
         .transform_joinaggregate(bill="max(top)")
         .transform_filter("datum.top - datum.bottom > 0.12 * datum.bill")
         .transform_calculate(middle="(datum.bottom + datum.top) / 2", label=divided)

@@ -139,7 +139,8 @@ def _shares(currency: str, colours: dict[str, str], seen: tuple[str, ...]) -> al
         "Share": marks.as_number("share", number_format=".1%"),
     }
     words = (
-        alt.Chart(mark={"type": "text", "fontWeight": "bold"})
+        alt.Chart()
+        .mark_text(fontWeight="bold")
         .transform_calculate(middle="(datum.low + datum.high) / 2")
         .transform_filter("datum.share >= 0.12")
         .encode(x="middle:Q", text=alt.Text("share:Q", format=".0%"))

@@ -71,7 +71,7 @@ def over_time(lens: Lens) -> Figure:
     chart = _panels(lens.step_h, lens.currency, lens.before is not None, tops, limits)
     data = lens.in_steps(pd.DataFrame(columns)).reset_index()
     strip = "The strip shows which limit binds: stronger where it causes more of the hour's bill."
-    note = timelines.notes(lens, strip, *clipped, compared=True)
+    note = timelines.notes(lens, "Services are paid for each hour.", strip, *clipped, compared=True)
     fitted = chart | {"autosize": {"type": "fit-x", "contains": "padding"}}
     return Figure("Prices, and the limit that sets them", fitted, data, note)
 
@@ -107,7 +107,8 @@ def _limit_strip(step_h: int, currency: str, limits: dict[str, str]) -> alt.Char
     whole = " + ".join(f"datum.{limit}" for limit in _LIMITS)
     shade: dict[str, Any] = {"domain": [0, 1], "range": [0.2, 1]}
     strip = (
-        alt.Chart(mark={"type": "rect", "color": SERIES[1], "clip": True}, height=66)
+        alt.Chart(height=66)
+        .mark_rect(color=SERIES[1], clip=True)
         .transform_fold(list(_LIMITS), as_=["column", "part"])
         .transform_calculate(
             limit=f"{names}[indexof({list(_LIMITS)}, datum.column)]",

@@ -108,7 +108,7 @@ def traces(lens: Lens, hour: int) -> Figure:
         "matches the loss: the model does not cover the recovery. The dotted lines are the limits."
     )
     title = f"Frequency after the loss of one {'load' if lens.market else 'unit'}"
-    return Figure(title, chart, data, note)
+    return Figure(title, chart, data, f"{note} {lens.hour_note(hour)}")
 
 
 @template

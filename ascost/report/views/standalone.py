@@ -22,7 +22,7 @@ def the_costs(lens: Lens) -> str:
     cost, size = (lens.grid(name).where(running).mean() for name in ("standalone_cost", "unit_mw"))
     if not cost.max() >= PENNY:
         return f"No unit would need to buy any services on its own during the {lens.period}."
-    top = cost.idxmax()
+    top = str(cost.idxmax())
     sentence = (
         f"On its own, one unit of {top} (typically {size[top]:,.0f} MW) would need "
         f"{lens.money(cost[top])} of services for each hour that it runs."
@@ -30,7 +30,7 @@ def the_costs(lens: Lens) -> str:
     smaller = size[size < 0.8 * size[top]]
     if smaller.empty:
         return sentence
-    other = (smaller - size[top] / 2).abs().idxmin()
+    other = str((smaller - size[top] / 2).abs().idxmin())
     return (
         f"{sentence} One of {other}, at {text.percent(size[other] / size[top])} of that size, "
         f"would need {text.percent(cost[other] / cost[top])} as much."
@@ -105,10 +105,15 @@ def _folding(lens: Lens) -> str:
 
 @template
 def _scatter(size: Measure, cost: Measure, colours: dict[str, str], top: float | None) -> alt.Chart:
-    points = alt.Chart(mark={"type": "circle", "size": 55, "opacity": 0.7}, height=340).encode(
-        x=alt.X("unit_mw:Q", axis=size.axis()),
-        y=timelines.value_y(cost, "standalone_cost", top),
-        color=marks.colour("group", colours),
+    y = timelines.value_y(cost, "standalone_cost")
+    points = (
+        alt.Chart(height=340)
+        .mark_circle(size=55, opacity=0.7)
+        .encode(
+            x=alt.X("unit_mw:Q", axis=size.axis()),
+            y=y if top is None else y.scale(domainMax=top, clamp=True, nice=False),
+            color=marks.colour("group", colours),
+        )
     )
     tips = {
         "Group": marks.as_text("group"),

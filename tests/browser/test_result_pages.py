@@ -1,0 +1,114 @@
+"""The result pages, in a real browser."""
+
+import io
+import re
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from ascost.inputs.presets import PRESETS
+from ascost.report import text
+from ascost.study import run
+from tests.browser.harness import PHONE, PROJECTOR, TIMEOUT_MS
+
+DAY = "v=1&preset=paper&hours=24"
+CHANGED = "v=1&preset=smaller-unit&hours=24&base.preset=paper&base.hours=24"
+PAGES = {"": 4, "who_pays": 5, "prices": 1, "dispatch": 3, "standalone": 4, "who_earns": 2}
+
+# The words of each chart that reach past its edge or the window's.
+CLIPPED = """charts => charts.flatMap(chart => {
+  const box = chart.querySelector('svg.marks').getBoundingClientRect();
+  return [...chart.querySelectorAll('svg.marks text')].filter(words => {
+    const at = words.getBoundingClientRect();
+    return at.width && words.getAttribute('opacity') !== '0' && (at.left < box.left - 2
+      || at.top < box.top - 4 || at.right > Math.min(box.right, innerWidth) + 2);
+  }).map(words => words.textContent);
+})"""
+
+
+@pytest.fixture(scope="module")
+def day():
+    return run(PRESETS["paper"].scenario().with_changes({"hours": 24}))
+
+
+def chart(dashboard, name):
+    return dashboard.page.locator(f'[class*="st-key-figure-{name}"]')
+
+
+def press(dashboard, words):
+    dashboard.main.get_by_text(words, exact=True).first.click()
+    return dashboard.settle()
+
+
+def test_every_page_fits_a_phone_with_a_baseline(visit):
+    phone = visit(viewport=PHONE, theme="dark")
+    for path, charts in PAGES.items():
+        phone.open(path, CHANGED)
+        assert phone.charts() == charts, path
+        assert phone.page.get_by_test_id("stVegaLiteChart").evaluate_all(CLIPPED) == [], path
+
+
+def test_the_first_screen_holds_the_answer(dashboard, day):
+    dashboard.open("", CHANGED)
+    answers = ["the need it causes", "overpays most", "Against the baseline", "Share of the bill"]
+    for words in answers:
+        box = dashboard.main.get_by_text(words).first.bounding_box()
+        assert box["y"] + box["height"] < PROJECTOR["height"], words
+    smaller = run(PRESETS["smaller-unit"].scenario().with_changes({"hours": 24}))
+    bill = dashboard.page.get_by_test_id("stMetric").first.inner_text()
+    assert text.money(smaller.summary["bill"], "GBP") in bill
+    assert text.money(smaller.summary["bill"] - day.summary["bill"], "GBP") in bill
+
+
+def test_who_pays_follows_its_controls_and_its_chart_downloads(dashboard, day):
+    dashboard.open("who_pays", DAY)
+    assert "Runway" not in chart(dashboard, "what-each").inner_text()
+    press(press(dashboard, "Add the rules in use today"), "Per unit")
+    assert "in the style of Western Australia" in dashboard.text()
+    data = pd.read_csv(io.BytesIO(dashboard.download("CSV"))).set_index(["group", "rule"])
+    paid = day.payments["runway"]["Nuclear"] / 2
+    assert data["value"]["Nuclear", "Runway"] == pytest.approx(paid)
+    assert text.money(paid, "GBP") in chart(dashboard, "what-one-unit").inner_text()
+    assert dashboard.download("PNG").startswith(b"\x89PNG")
+
+    use = dashboard.main.get_by_label("A household's yearly use (kWh)")
+    use.fill("1000")
+    use.press("Enter")
+    rate = text.money(day.summary["bill"] / day.summary["demand_mwh"], "GBP")
+    expect(dashboard.main).to_contain_text(f"1,000 kWh would pay {rate}", timeout=TIMEOUT_MS)
+    dashboard.settle().slider("Hour").press("Home")
+    first = text.hour_label(day.hours["time"][0])
+    expect(dashboard.main).to_contain_text(f"On {first}, the proportional", timeout=TIMEOUT_MS)
+
+
+def test_prices_are_in_utc_in_any_zone_and_zoom_together(dashboard, day):
+    session = dashboard.context.new_cdp_session(dashboard.page)
+    session.send("Emulation.setTimezoneOverride", {"timezoneId": "Asia/Kathmandu"})
+    dashboard.open("prices", DAY)
+    axes = dashboard.page.locator('.role-axis[aria-label^="X-axis"] .role-axis-label')
+    whole = axes.all_text_contents()
+    assert whole[0].startswith(f"{day.hours['time'][0]:%d %b}03:0006:00".lstrip("0"))
+
+    dashboard.page.locator(".mark-rect.role-mark path").nth(12).hover(force=True)
+    tooltip = dashboard.page.locator("#vg-tooltip-element")
+    expect(tooltip).to_contain_text("12:00 UTC", timeout=TIMEOUT_MS)
+    assert text.money(day.hours["efr_price"][12], "GBP") in tooltip.inner_text()
+
+    dashboard.page.keyboard.down("Shift")
+    dashboard.page.mouse.wheel(0, -600)
+    expect(axes.last).not_to_have_text(whole[-1], timeout=TIMEOUT_MS)
+    assert len(set(axes.all_text_contents())) == 1
+
+
+def test_the_over_frequency_market_shows_only_when_it_is_on(dashboard):
+    assert "Lost load" not in dashboard.open("dispatch", DAY).text()
+    press(
+        dashboard.open("dispatch", "v=1&preset=over-frequency&hours=24"),
+        "Lost load: frequency rises",
+    )
+    assert re.search(
+        r"Export Interconnector \(1,400 MW\) takes frequency to 50\.", dashboard.text()
+    )
+    assert "Data Centres" in chart(dashboard.go_to("Who pays"), "over_what-each").inner_text()
+    assert "Over-frequency bill" in dashboard.go_to("Overview").text()
