@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ascost.columns import RULES
-from ascost.report import findings
+from ascost.report import findings, text
 from ascost.report.views import earnings
 from ascost.ui import page, results
 
@@ -18,4 +18,4 @@ with answer:
 results.draw(lens, earnings.services(lens, rule, basis))
 results.draw(lens, earnings.position(lens, rule, basis))
 results.table(earnings.table(lens, rule, basis))
-results.aside(earnings.BASIS_NOTE)
+results.aside(f"{text.RULE_LABELS[rule]}: {text.RULE_NOTES[rule]}", earnings.BASIS_NOTE)

@@ -82,7 +82,7 @@ def colour_scale(colours: dict[str, str]) -> dict[str, Any]:
 def ink_on(colour: str) -> str:
     """Black or white, whichever reads better on a colour."""
     red, green, blue = ((channel / 255) ** 2.2 for channel in bytes.fromhex(colour[1:]))
-    return "#000000" if 0.2126 * red + 0.7152 * green + 0.0722 * blue > 0.18 else "#ffffff"
+    return "#000000" if 0.2126 * red + 0.7152 * green + 0.0722 * blue > 0.23 else "#ffffff"
 
 
 def palette(scenario: Scenario) -> Palette:

@@ -102,7 +102,7 @@ def the_second_bill(result: Result) -> str:
     if OVER not in result.markets:
         return ""
     bill = text.money(result.summary[f"{OVER}bill"], result.scenario.currency)
-    return f"Covering the loss of the largest load adds {bill}, which loads pay."
+    return f"Covering the loss of the largest load adds {bill}, which falls on loads and storage."
 
 
 def the_payers(lens: Lens) -> str:
@@ -160,11 +160,14 @@ def the_change(lens: Lens) -> str:
         return f"The baseline {why}, so there is nothing to compare."
     column, moved = lens.market + FAIR_RULE, lens.bill - before.bill
     by_group = lens.result.payments[column].sub(before.result.payments[column], fill_value=0.0)
+    bill = "the bill"
+    if len(lens.result.markets) > 1:
+        bill += " for a lost load" if lens.market else " for lost generation"
     if abs(moved) < PENNY:
-        sentence = "Against the baseline, the bill is unchanged."
+        sentence = f"Against the baseline, {bill} is unchanged."
     else:
         share = f" ({text.percent(abs(moved) / before.bill)})" if before.bill >= PENNY else ""
-        sentence = f"Against the baseline, the bill is {_higher(lens, moved)}{share}."
+        sentence = f"Against the baseline, {bill} is {_higher(lens, moved)}{share}."
     most = str(by_group.abs().idxmax())
     if abs(by_group[most]) >= PENNY:
         sentence += f" The charge on {most} moves most: it is {_higher(lens, by_group[most])}."

@@ -130,6 +130,11 @@ class Lens:
         """The hours in one step of a time chart. A long horizon is drawn day by day."""
         return 1 if len(self.result.hours) <= _MOST_HOURS_DRAWN else 24
 
+    @property
+    def by_step(self) -> str:
+        """How a time chart's title ends."""
+        return "hour by hour" if self.step_h == 1 else "day by day"
+
     def in_steps(self, hourly: pd.DataFrame) -> pd.DataFrame:
         """A row for each hour as a row for each step, indexed by its time."""
         times = pd.Index(self.result.hours["time"])[:: self.step_h]

@@ -66,6 +66,7 @@ def test_who_pays_follows_its_controls_and_its_chart_downloads(dashboard, day):
     assert "Runway" not in chart(dashboard, "what-each").inner_text()
     press(press(dashboard, "Add the rules in use today"), "Per unit")
     assert "in the style of Western Australia" in dashboard.text()
+    dashboard.page.get_by_test_id("stVegaLiteChart").first.hover()  # raises the chart's toolbar
     data = pd.read_csv(io.BytesIO(dashboard.download("CSV"))).set_index(["group", "rule"])
     paid = day.payments["runway"]["Nuclear"] / 2
     assert data["value"]["Nuclear", "Runway"] == pytest.approx(paid)

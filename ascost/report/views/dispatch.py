@@ -50,7 +50,7 @@ def stack(lens: Lens) -> Figure:
     shown = set(data["group"].unique())
     colours = {name: c for name, c in (lens.palette.colours | extras).items() if name in shown}
     note = timelines.notes(lens, "The line is demand. Storage that is charging is below zero.")
-    return Figure("What produces, hour by hour", _stack(lens.step_h, unit, colours), data, note)
+    return Figure(f"What produces, {lens.by_step}", _stack(lens.step_h, unit, colours), data, note)
 
 
 def energy(lens: Lens) -> Figure:

@@ -75,7 +75,7 @@ def hourly_bill(lens: Lens) -> Figure:
     clipped = timelines.clip_note(lens, "The bill", top, bill, before)
     data = lens.in_steps(pd.DataFrame(columns)).reset_index()
     note = timelines.notes(lens, clipped, compared=True)
-    return Figure("The bill, hour by hour", chart, data, note)
+    return Figure(f"The bill, {lens.by_step}", chart, data, note)
 
 
 def scorecard(lens: Lens) -> pd.DataFrame:

@@ -44,14 +44,14 @@ def over_time(lens: Lens) -> Figure:
     chart = timelines.lines(lens.step_h, _cost(lens), _colours(lens, data), top)
     said = "The top line is the bill. A gap is an hour in which no unit of the group runs."
     note = timelines.notes(lens, said, _folding(lens), timelines.clip_note(lens, "Ω", top, bill))
-    return Figure("Stand-alone cost of one unit, hour by hour", chart, data, note)
+    return Figure(f"Stand-alone cost of one unit, {lens.by_step}", chart, data, note)
 
 
 def unit_output(lens: Lens) -> Figure:
     """The loss that one running unit of each group would be."""
     data = timelines.long_form(lens, lens.of_largest("unit_mw"))
     chart = timelines.lines(lens.step_h, _size(lens), _colours(lens, data))
-    title = f"{_size(lens).title}, hour by hour"
+    title = f"{_size(lens).title}, {lens.by_step}"
     return Figure(title, chart, data, timelines.notes(lens, _folding(lens)))
 
 

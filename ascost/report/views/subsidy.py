@@ -36,7 +36,7 @@ def by_hour(lens: Lens, rule: str = "proportional") -> Figure:
     hours = f"{(amount >= PENNY).sum():,} of {text.counted(len(amount), 'hour')}"
     said = f"Someone is overcharged in {hours}. Who overpays is above the line, who gains below."
     note = timelines.notes(lens, said, timelines.clip_note(lens, "The overcharge", top, amount))
-    return Figure("The cross-subsidy, hour by hour", chart, data, note)
+    return Figure(f"The cross-subsidy, {lens.by_step}", chart, data, note)
 
 
 def _sides(lens: Lens, rule: str) -> dict[str, pd.DataFrame]:
