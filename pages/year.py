@@ -15,7 +15,7 @@ if result is not None:
     lens = year_view.show_summary(result)
     if lens.bill > 0:
         st.subheader("By technology")
-        rules = year_view.choose_rules()
+        rules = year_view.choose_rules(lens)
         show_figure(payments.by_rule(lens, rules), source=lens.source)
         results.table(annual.group_table(lens, rules))
         if lens.hourly("cross_subsidy_proportional").any():

@@ -15,6 +15,8 @@ from ascost.report.figure import Figure, template
 from ascost.report.lens import PENNY, Lens
 from ascost.result import Result
 
+_UNSERVED = "Unserved (MWh)"
+
 
 def spans(scenario: Scenario) -> list[range]:
     """All the profiles' hours, cut into years, or shorter spans, where they are past the limit."""
@@ -56,31 +58,32 @@ def charges_by_month(result: Result) -> pd.DataFrame:
 
 
 def group_table(lens: Lens, rules: Sequence[str]) -> pd.DataFrame:
-    """Each technology's charge and share of the bill under each rule, in words."""
+    """Each technology's share of the bill under each rule, in words."""
     paid = lens.totals(lens.result.payments[[lens.market + rule for rule in rules]])
     paid = paid.set_axis([text.RULE_LABELS[rule] for rule in rules], axis=1)
     paid = paid[paid.max(axis=1) >= PENNY].sort_values(list(paid.columns)[::-1], ascending=False)
-    return paid.map(lambda x: f"{lens.money(x)} ({text.percent(x / (lens.bill or 1.0))})")
+    return (paid / lens.bill).map(text.percent, decimals=1).rename_axis("Share of the bill")
 
 
 def month_table(lens: Lens, rules: Sequence[str]) -> pd.DataFrame:
     """Each month's bill, cross-subsidies and unserved demand, in words, and their totals."""
-    columns = {"Hours": pd.Series(1, lens.result.hours.index), "Bill": lens.hourly("bill")}
+    columns = {"Bill": lens.hourly("bill")}
     for rule in rules:
         if (subsidy := lens.hourly(f"cross_subsidy_{rule}")).any():
             columns[f"Cross-subsidy, {text.RULE_LABELS[rule]}"] = subsidy
-    columns["Unserved (MWh)"] = lens.hourly("unserved_mw")
+    columns[_UNSERVED] = lens.hourly("unserved_mw")
     totals = pd.DataFrame(columns).groupby(_months(lens.result), sort=False).sum()
-    totals = totals.set_axis(_month_names(totals.index))
+    totals = totals.set_axis(_month_names(lens.result))
     totals.loc["In all"] = totals.sum()
-    counts = ("Hours", "Unserved (MWh)")
-    return totals.apply(lambda part: part.map(text.number if part.name in counts else lens.money))
+    return totals.apply(
+        lambda part: part.map(text.number if part.name == _UNSERVED else lens.money)
+    )
 
 
 def month_figure(lens: Lens, rule: str) -> Figure:
     """Each month's bill, split by who pays it."""
     paid = lens.folded(lens.grid(rule)).groupby(_months(lens.result).to_numpy(), sort=False).sum()
-    paid = paid.loc[:, paid.sum() >= PENNY].set_axis(_month_names(paid.index)).rename_axis("month")
+    paid = paid.loc[:, paid.sum() >= PENNY].set_axis(_month_names(lens.result)).rename_axis("month")
     data = paid.stack().rename("charge").reset_index()  # type: ignore[call-overload]
     colours = {label: lens.palette.colours[label] for label in paid.columns}
     title = f"Month by month under {text.RULE_PHRASES[rule]}"
@@ -112,5 +115,10 @@ def _months(result: Result) -> pd.Series:
     return result.hours["time"].dt.strftime("%Y-%m").rename("month")
 
 
-def _month_names(months: pd.Index) -> pd.Index:
-    return pd.to_datetime(months, format="%Y-%m").strftime("%b %Y")
+def _month_names(result: Result) -> list[str]:
+    """A part of a month says how many hours it has."""
+    names = []
+    for month, hours in _months(result).value_counts(sort=False).items():
+        first = pd.Timestamp(str(month))
+        names.append(f"{first:%b %Y}" + f" ({hours} h)" * (hours < 24 * first.days_in_month))
+    return names

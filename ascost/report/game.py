@@ -69,11 +69,11 @@ class Game:
         return text.money(amount, self.currency)
 
     def charges(self) -> pd.DataFrame:
-        """What one unit of each group pays alone and under each rule, in words."""
+        """What one unit of each group pays under each rule, in words."""
         paid = {
             text.RULE_LABELS[name]: rule(self.costs, self.counts) for name, rule in RULES.items()
         }
-        return pd.DataFrame({"Alone": self.costs, **paid}, index=self.names).map(self.money)
+        return pd.DataFrame(paid, index=self.names).map(self.money)
 
     def verdicts(self, rule: str) -> list[Verdict]:
         """The three tests of a rule."""
@@ -117,8 +117,8 @@ def layers_figure(game: Game) -> Figure:
     """Each group's stand-alone cost, cut into the layers that it shares with others."""
     layers = allocation.cost_layers(game.costs, game.counts)
     labels = [
-        f"{number}: {game.money(layer.top - layer.bottom)} ÷ {layer.players:,.0f} = "
-        f"{game.money(layer.share)} each"
+        f"Layer {number}: {game.money(layer.top - layer.bottom)} ÷ {layer.players:,.0f} = "
+        f"{game.money(layer.share)}"
         for number, layer in enumerate(layers, 1)
     ]
     groups = sorted(zip(game.names, game.costs, game.counts, strict=True), key=lambda g: -g[1])

@@ -63,7 +63,7 @@ def result_for(year: Scenario) -> Result | None:
     if isinstance(state, Ticket):
         _show_progress(state)
     elif isinstance(state, InsecureError):
-        _show_refusal(state)
+        notices.show_refusal(workspace(), state.refusal, "year-remedy")
     else:
         if isinstance(state, WithdrawnError):
             st.info(f"**The run has stopped.** {plain(state)} {_RESUMES}", icon=":material/pause:")
@@ -102,11 +102,3 @@ def _show_progress(ticket: Ticket) -> None:
         "Other visitors' single solves go first. Moving a lever stops the run, and so may leaving "
         "this page for some minutes."
     )
-
-
-def _show_refusal(error: InsecureError) -> None:
-    space, remedy = workspace(), error.refusal.remedy
-    notices.show_error(error)
-    if remedy:
-        moves = space.draft.as_moves(remedy)
-        st.button("Make that change", type="primary", on_click=space.move, args=(moves,))

@@ -7,8 +7,9 @@ import streamlit as st
 from ascost.columns import PAPER_RULES, RULES
 from ascost.inputs.files import scenario_zip
 from ascost.inputs.tables import csv_bytes
-from ascost.report import annual, findings
+from ascost.report import annual, findings, text
 from ascost.report.lens import MARKET_LABELS, Lens
+from ascost.report.views import payments
 from ascost.result import Result
 from ascost.ui import notices, results
 from ascost.ui.text import plain
@@ -24,10 +25,14 @@ def show_summary(result: Result) -> Lens:
     return Lens(result, market=market)
 
 
-def choose_rules() -> tuple[str, ...]:
-    """The paper's three rules, or all."""
-    label = "Add the rules in use today"
-    return RULES if st.toggle(label, key="year-all-rules", persist_state="session") else PAPER_RULES
+def choose_rules(lens: Lens) -> tuple[str, ...]:
+    """The paper's three rules or, with a word on each of the others, all."""
+    if not st.toggle("Add the rules in use today", key="year-all-rules", persist_state="session"):
+        return PAPER_RULES
+    others = (rule for rule in RULES if rule not in PAPER_RULES)
+    notes = (f"{text.RULE_LABELS[rule]}: {text.RULE_NOTES[rule]}" for rule in others)
+    results.aside(*notes, payments.socialised(lens))
+    return RULES
 
 
 def choose_rule(rules: tuple[str, ...]) -> str:

@@ -19,7 +19,8 @@ def test_the_game_is_tested_as_it_is_edited(dashboard):
     edit_cell(dashboard, "game", 1, 1, "180")
     edit_cell(dashboard, "game", 2, 1, "180")
     assert failures(dashboard) == [0, 0, 0]
-    assert dashboard.text().count("£30.00") == 9  # six equals share 180 alike under every rule
+    charges = dashboard.main.locator(".result-table td").all_inner_texts()
+    assert charges == ["£30.00"] * 9  # six equals share 180 alike under every rule
 
     dashboard.click("Restart the game")
     assert failures(dashboard) == [2, 1, 0]

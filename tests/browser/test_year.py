@@ -5,6 +5,7 @@ import pytest
 
 from ascost import study as studies
 from ascost.inputs.files import scenario_zip
+from ascost.inputs.profiles import Profiles
 from ascost.report.text import money
 from tests.browser.entering import small_system, study, upload
 
@@ -21,12 +22,20 @@ def run(dashboard, until):
     return dashboard.settle()
 
 
-def test_weeks_add_up_by_month_and_never_stand_for_another_scenario(dashboard):
+def test_a_run_stops_resumes_adds_up_and_never_stands_for_another_scenario(dashboard):
     scenario = small_system(hours=2 * 168 + 5).with_changes({"hours": 6})
     expected = studies.run(scenario.with_changes({"hours": 341}))
     bill = money(expected.summary["bill"], "CLP")
 
-    run(open_year(dashboard, scenario), until="Take the year home")
+    open_year(dashboard, scenario)
+    with dashboard.server.workers_paused():
+        dashboard.page.get_by_role("button", name="Run the year").click()
+        dashboard.main.get_by_text("Solved 0 of 3 weeks").wait_for()
+        dashboard.main.get_by_role("button", name="Stop").click()
+        dashboard.main.get_by_text("The run has stopped").wait_for()
+    assert not dashboard.settle().charts()
+
+    run(dashboard, until="Take the year home")
     assert bill in dashboard.text() and "Feb 2031" in dashboard.text()
     assert dashboard.charts() == 3
     months = pd.read_csv(io.BytesIO(dashboard.download("By month (CSV)")))
@@ -43,21 +52,12 @@ def test_weeks_add_up_by_month_and_never_stand_for_another_scenario(dashboard):
     assert bill in dashboard.click("Reset").text()
 
 
-def test_a_run_can_be_stopped(dashboard):
-    open_year(dashboard, small_system(hours=8760, name="Long").with_changes({"hours": 6}))
-    dashboard.page.get_by_role("button", name="Run the year").click()
-    dashboard.main.get_by_text("of 53 weeks").wait_for()
-    dashboard.main.get_by_role("button", name="Stop").click()
-    dashboard.main.get_by_text("The run has stopped").wait_for()
-    assert "Run the year" in dashboard.settle().text() and not dashboard.charts()
-
-
 def test_a_refusal_explains_itself_and_its_remedy_works(dashboard):
     scenario = small_system(hours=30)
     demand = [*scenario.profiles.demand_mw[:-1], 250]  # below the must-run units' output
-    profiles = type(scenario.profiles)(scenario.profiles.start, demand, scenario.profiles.factors)
+    profiles = Profiles(scenario.profiles.start, demand, scenario.profiles.factors)
     open_year(dashboard, scenario.model_copy(update={"profiles": profiles, "hours": 6}))
     run(dashboard, until="No secure schedule exists")
     assert not dashboard.charts()
-    run(dashboard.click("Make that change"), until="Take the year home")
+    run(dashboard.click("Set Peak demand"), until="Take the year home")
     assert dashboard.charts()

@@ -58,9 +58,9 @@ def test_months_split_both_bills_by_their_hours():
         assert figure.data.groupby("month", sort=False)["charge"].sum().tolist() == by_month
         alt.Chart.from_dict(figure.image_spec())
         table = annual.month_table(lens, RULES)
-        assert table["Hours"].to_dict() == {"Dec 2019": "1", "Jan 2020": "3", "In all": "4"}
+        assert table.index.tolist() == ["Dec 2019 (1 h)", "Jan 2020 (3 h)", "In all"]
         assert table["Bill"]["In all"] == lens.money(lens.bill)
-    assert annual.group_table(lens, ["nucleolus"])["Nucleolus"]["Plant"].endswith("(100%)")
+    assert annual.group_table(lens, ["nucleolus"])["Nucleolus"]["Plant"] == "100.0%"
     assert annual.charges_by_group(result)["over_shapley"].sum() == pytest.approx(lens.bill)
 
 

@@ -14,8 +14,8 @@ def game_of(*rows):
 
 def test_the_starting_game_by_hand():
     game = Game.from_table(starting_table(), "EUR")
-    assert game.charges().loc["Gas"].tolist() == ["€24.00", "€12.00", "€4.00", "€6.00"]
-    assert game.charges().loc["Nuclear"].tolist() == ["€180", "€90.00", "€140", "€138"]
+    assert game.charges().loc["Gas"].tolist() == ["€12.00", "€4.00", "€6.00"]
+    assert game.charges().loc["Nuclear"].tolist() == ["€90.00", "€140", "€138"]
     holds = [[verdict.holds for verdict in game.verdicts(rule)] for rule in RULES]
     assert holds == [[True, False, False], [True, True, False], [True, True, True]]
     assert game.verdicts("proportional")[1].witness == (
