@@ -22,5 +22,9 @@ def test_the_game_is_tested_as_it_is_edited(dashboard):
     charges = dashboard.main.locator(".result-table td").all_inner_texts()
     assert charges == ["£30.00"] * 9  # six equals share 180 alike under every rule
 
+    editor = dashboard.page.locator(".st-key-game")
+    assert editor.get_by_role("button", name="Add row").count() == 1
+    assert not editor.get_by_role("button", name="Download").count()  # it would write formulas
+
     dashboard.click("Restart the game")
     assert failures(dashboard) == [2, 1, 0]

@@ -36,6 +36,8 @@ def show_review(entries: Entries, review: Review) -> None:
             f"{text.counted(len(review.problems), 'problem')} to mend. Nothing you entered is lost"
         )
         st.error(_listed(review.problems), title=title, icon=":material/error:")
+        if any(without_flags(problem) != str(problem) for problem in review.problems):
+            st.caption("Such choices are under each file's name, or in its **Reading options**.")
         for profile in list(review.missing)[:_MOST_MISSING]:
             _offer_remedies(entries, review, profile)
     if review.scenario is not None:
