@@ -7,12 +7,13 @@ from ascost.errors import InsecureError, Refusal
 from ascost.inputs.profiles import HOUR
 from ascost.inputs.scenario import WEEK_H, Scenario
 from ascost.market.checker import check
-from ascost.market.clearing import Clearing
+from ascost.market.clearing import FINE_TOLERANCE, Clearing
 from ascost.market.dispatch import read_dispatch
 from ascost.market.pools import PooledSystem
+from ascost.market.pricing import cleared_market
 from ascost.market.refusal import explain, join_refusals
 from ascost.market.schedule import EXACT_TIME_LIMIT_S, find_schedule
-from ascost.market.standalone import clear_at, cleared_market, standalone_costs
+from ascost.market.standalone import standalone_costs
 from ascost.result import Bounds, Result
 
 Progress = Callable[[int, int], None]
@@ -27,7 +28,9 @@ def run_block(
 
     # 1. Schedule whole units, secure against the largest loss that is possible.
     clearing = Clearing(PooledSystem.of(system))
-    found = clearing.solve() and find_schedule(clearing, time_limit_s if exact else None)
+    found = clearing.solve(FINE_TOLERANCE) and find_schedule(
+        clearing, time_limit_s if exact else None
+    )
     if not found:
         raise InsecureError(explain(scenario))
     secured = cleared_market(clearing, "the schedule's relaxation")
@@ -35,7 +38,7 @@ def run_block(
 
     # 2. Price the real market at the largest unit's output, and each pool's stand-alone market.
     players = {side: schedule.players(side) for side in clearing.pooled.sides}
-    clear_at(clearing, {side: those.loss_mw for side, those in players.items()})
+    clearing.clear_at({side: those.loss_mw for side, those in players.items()}, FINE_TOLERANCE)
     market = cleared_market(clearing, "the real market")
     standalone = standalone_costs(clearing, market, players)
 

@@ -75,8 +75,8 @@ def _print_market(result: Result, market: str) -> None:
 
 def _schedule_notes(result: Result) -> Iterator[str]:
     summary = result.summary
-    cost = money(summary["cost"], result.scenario.currency)
-    yield f"The schedule costs {cost}, at most {percent(summary['gap'], 2)} above the least possible."
-    if summary["unserved_mwh"] > 0:
+    cost, gap = money(summary["cost"], result.scenario.currency), percent(summary["gap"], 2)
+    yield f"The schedule costs {cost}, at most {gap} above the least possible."
+    if unserved_mwh := summary["unserved_mwh"]:
         hours = counted(int((result.hours["unserved_mw"] > 0).sum()), "hour")
-        yield f"Warning: {number(summary['unserved_mwh'], 1)} MWh of demand goes unserved, in {hours}."
+        yield f"Warning: {number(unserved_mwh, 1)} MWh of demand goes unserved, in {hours}."

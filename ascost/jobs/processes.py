@@ -1,6 +1,6 @@
 """Worker processes, as their parent sees them.
 
-Solves that overlap in one process hang, so each worker is a process that does one at a time.
+Each worker is a process that does one solve at a time, so that a solve can be stopped.
 It is started as a module, not by multiprocessing, which would run the parent's script again.
 """
 

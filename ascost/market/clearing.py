@@ -21,11 +21,11 @@ from ascost.market.program import CompiledModel, Indices, Matrix
 
 LIMITS = ("rocof", "nadir", "quasi_steady_state")
 
-NADIR_TOLERANCE = 1e-6
-"""How far a row of (29) may be missed, as a part of the energy lost by its instant."""
+# How far a row of (29) may be missed, as a part of the energy lost by its instant. Prices are good
+# to about the square root of this, so the real market is solved to the finer one.
+TOLERANCE, FINE_TOLERANCE = 1e-6, 1e-8
 
 _FLOOR_MWS = 2e-7  # just above the solver's own tolerance
-_NUDGE = NADIR_TOLERANCE**0.5  # rows this far either side of an instant meet the tolerance there
 _MOST_ROUNDS = 200
 _SCHEDULE_ONLY = ("response_by_mode",)
 _parameters_in_use = threading.Lock()
@@ -73,10 +73,10 @@ class Clearing:
         self.loss_mw = pooled.secured_mw()
         self.nadir_rows = {side: self._first_rows(side) for side in pooled.sides}
 
-    def fork(self) -> Self:
+    def fork(self, keep_basis: bool = True) -> Self:
         """A copy to change without disturbing this one."""
         twin = copy.copy(self)
-        twin.solver, twin.nadir_rows = self.solver.fork(), dict(self.nadir_rows)
+        twin.solver, twin.nadir_rows = self.solver.fork(keep_basis), dict(self.nadir_rows)
         return twin
 
     def add_schedule_rows(self) -> None:
@@ -96,18 +96,20 @@ class Clearing:
         """(1) in the last solution."""
         return float((self.solver.program.cost * self.solver.x).sum())
 
-    def set_loss(self, loss_mw: dict[str, Array]) -> None:
-        """Move the bound of (27). The rows of (29) hold for any loss, so they stay."""
-        self.loss_mw = self.loss_mw | loss_mw
+    def clear_at(self, loss_mw: dict[str, Array], tolerance: float = TOLERANCE) -> None:
+        """Clear again at a loss no larger than was secured. The rows of (29) hold for any loss."""
+        self.loss_mw = loss_mw
         for side, loss in loss_mw.items():
             self.solver.bound_columns(self.at(self.model.security[side].loss), loss, loss)
+        if not self.solve(tolerance):
+            raise SolveError("A smaller loss could not be secured: the numbers are too far apart.")
 
-    def solve(self) -> bool:
+    def solve(self, tolerance: float = TOLERANCE) -> bool:
         """Clear the market. False when it cannot be made secure."""
         for _ in range(_MOST_ROUNDS):
             if not self.solver.solve():
                 return False
-            if not self.add_missed_rows(self.solver.x, self.solver.duals()):
+            if not self.add_missed_rows(self.solver.x, self.solver.duals, tolerance):
                 return True
         raise SolveError(
             "The nadir limit did not converge: the system's numbers are too far apart."
@@ -118,20 +120,23 @@ class Clearing:
         s = self.model.security[side]
         return Services(*(x[self.at(total)] for total in (self.model.inertia, s.efr, s.pfr)))
 
-    def add_missed_rows(self, x: Array, duals: Array | None = None) -> bool:
+    def add_missed_rows(
+        self, x: Array, duals: Array | None = None, tolerance: float = TOLERANCE
+    ) -> bool:
         """Add the tightest row of (29) in each hour where a point misses it. False if none does."""
         added = False
         for side, limits in self.pooled.sides.items():
             held, loss_mw = self.services(side, x), x[self.at(self.model.security[side].loss)]
             short_mws, instant_s = frequency.nadir_shortfall_mws(held, loss_mw, limits)
-            missed = short_mws > np.maximum(NADIR_TOLERANCE * instant_s * loss_mw, _FLOOR_MWS)
+            missed = short_mws > np.maximum(tolerance * instant_s * loss_mw, _FLOOR_MWS)
             if not missed.any() or (side, "nadir") in self._lifted:
                 continue
             hours, instants_s = [np.flatnonzero(missed)], [instant_s[missed]]
             if duals is not None:
                 priced, priced_s = self._priced_instants(side, duals)
                 priced &= missed
-                for nudge in (-_NUDGE, _NUDGE):
+                # Rows this far either side of an instant meet the tolerance at it.
+                for nudge in (-(tolerance**0.5), tolerance**0.5):
                     hours.append(np.flatnonzero(priced))
                     instants_s.append(priced_s[priced] * (1 + nudge))
             last_s = frequency.last_instant_s(limits)
@@ -142,7 +147,7 @@ class Clearing:
         return added
 
     def _priced_instants(self, side: str, duals: Array) -> tuple[np.ndarray, Array]:
-        """The hours that sit between two rows, and the instant of the nadir that their prices imply.
+        """The hours that sit between two rows, and the nadir's instant that their prices imply.
 
         The tightest row only halves such an hour's error in each round. But where offers set the
         prices, their ratio fixes the instant, and two rows close around it end the search at once.

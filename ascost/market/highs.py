@@ -18,12 +18,20 @@ from ascost.market.program import Indices, Matrix, Program
 
 _Status = highspy.HighsModelStatus
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
-_DEVEX = 1  # steepest edge spends longer on its weights after new rows than it saves
+
+# Devex pricing starts at once, while steepest edge must first work out its weights. On a large
+# problem that pays for itself several times over, unless the answer is only a few steps away.
+_DEVEX, _STEEPEST_EDGE = 1, 2
+_LARGE_ROWS = 15_000
+_FEW_STEPS, _ANY_STEPS = 60, highspy.kHighsIInf
+
+# Rows of one family can be nearly parallel, so each answer is taken from fresh factors.
+_OPTIONS = {"output_flag": False, "parallel": "off", "no_unnecessary_rebuild_refactor": False}
 
 
 def _load(program: Program, integers: Indices | None = None, **options: Any) -> Any:
     highs = highspy.Highs()
-    for name, value in {"output_flag": False, "parallel": "off", **options}.items():
+    for name, value in (_OPTIONS | options).items():
         highs.setOptionValue(name, value)
     integrality = np.zeros(len(program.cost), np.int32)
     if integers is not None:
@@ -51,34 +59,51 @@ class LinearSolver:
 
     def __init__(self, program: Program) -> None:
         self.program = program
-        self.x = np.zeros(len(program.cost))
-        self._highs = _load(program, simplex_dual_edge_weight_strategy=_DEVEX)
+        self.x, self.duals = np.zeros(len(program.cost)), np.zeros(len(program.row_lower))
+        self._highs, self._has_basis = _load(program), False
+        self.is_large = len(program.row_lower) > _LARGE_ROWS
 
-    def fork(self) -> Self:
-        """A copy to change without disturbing this one."""
+    def fork(self, keep_basis: bool) -> Self:
+        """A copy of a solved program, to change without disturbing this one."""
         twin = copy.copy(self)
-        twin._highs = _load(self.program, simplex_dual_edge_weight_strategy=_DEVEX)
-        if (basis := self._highs.getBasis()).valid:
-            twin._highs.setBasis(basis)
+        twin._highs, twin._has_basis = _load(self.program), keep_basis
+        if keep_basis:
+            twin._highs.setBasis(self._highs.getBasis())
         return twin
 
     def solve(self) -> bool:
-        """Find the optimum, in `x`. False when there is no feasible point."""
-        self._highs.run()
-        if self._highs.getModelStatus() not in (_Status.kOptimal, *_INFEASIBLE):
-            self._highs.clearSolver()  # a basis that has gone numerically bad
-            self._highs.run()
-        status = self._highs.getModelStatus()
+        """Find the optimum `x` and the rows' `duals`. False when there is no feasible point."""
+        status = _Status.kIterationLimit
+        if not self.is_large:
+            status = self._run(_DEVEX, _ANY_STEPS)
+        elif self._has_basis:
+            status = self._run(_DEVEX, _FEW_STEPS)
+        self._has_basis = True
+        if status == _Status.kIterationLimit:
+            status = self._run(_STEEPEST_EDGE, _ANY_STEPS)
+        if status not in (_Status.kOptimal, *_INFEASIBLE):
+            self.forget_basis()
+            status = self._run(_STEEPEST_EDGE, _ANY_STEPS)
         if status in _INFEASIBLE:
             return False
         if status != _Status.kOptimal:
-            raise SolveError(f"HiGHS stopped with: {self._highs.modelStatusToString(status)}.")
-        self.x = np.array(self._highs.getSolution().col_value)
+            raise SolveError(
+                f'HiGHS stopped with "{self._highs.modelStatusToString(status)}". The usual cause '
+                "is sizes or offers that are many orders of magnitude apart."
+            )
+        solution = self._highs.getSolution()
+        self.x, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
         return True
 
-    def duals(self) -> Array:
-        """What one more unit of each row's bound would cost."""
-        return np.array(self._highs.getSolution().row_dual)
+    def forget_basis(self) -> None:
+        """Start the next solve from nothing, which cures a basis that has gone numerically bad."""
+        self._highs.clearSolver()
+
+    def _run(self, pricing: int, most_steps: int) -> Any:
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", pricing)
+        self._highs.setOptionValue("simplex_iteration_limit", most_steps)
+        self._highs.run()
+        return self._highs.getModelStatus()
 
     def bound_columns(self, columns: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
         """Set some variables' bounds."""

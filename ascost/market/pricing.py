@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ascost.errors import CheckError
 from ascost.inputs.profiles import Array
 from ascost.market import frequency
-from ascost.market.checker import Certificate
+from ascost.market.checker import Certificate, check_solve
 from ascost.market.clearing import Clearing
+from ascost.market.dispatch import Dispatch, read_dispatch
 from ascost.market.frequency import Services
 
 _NOISE = 1e-9  # a dual below this is rounding, not a price
@@ -34,15 +36,32 @@ class Prices:
         return self.loss_mw * self.loss
 
 
-def energy_price(clearing: Clearing) -> Array:
-    """The dual of (2)."""
-    return clearing.solver.duals()[clearing.at(clearing.model.balance)]
+@dataclass(frozen=True)
+class ClearedMarket:
+    """A relaxed solve's prices and quantities, with the proof that they are optimal."""
+
+    cost: float
+    dispatch: Dispatch
+    energy_price: Array
+    prices: dict[str, Prices]
+    certificate: Certificate
+
+
+def cleared_market(clearing: Clearing, name: str) -> ClearedMarket:
+    """The clearing's last solution. The energy price is the dual of (2)."""
+    proof = proved_optimal(clearing, name)
+    return ClearedMarket(
+        cost=clearing.cost,
+        dispatch=read_dispatch(clearing, clearing.solver.x),
+        energy_price=clearing.solver.duals[clearing.at(clearing.model.balance)],
+        prices=service_prices(clearing),
+        certificate=proof,
+    )
 
 
 def service_prices(clearing: Clearing) -> dict[str, Prices]:
     """(37)-(40) on each side: what a unit of each service adds to the limits, at their duals."""
-    duals = clearing.solver.duals()
-    duals[duals < _NOISE] = 0.0
+    duals = np.where(clearing.solver.duals < _NOISE, 0.0, clearing.solver.duals)
     rocof = _rocof_duals(clearing, duals)
     return {side: _side_prices(clearing, side, duals, rocof[side]) for side in rocof}
 
@@ -80,6 +99,17 @@ def _rocof_duals(clearing: Clearing, duals: Array) -> dict[str, Array]:
     return {side: np.where(tied, half, own[side]) for side in sides}
 
 
+def proved_optimal(clearing: Clearing, name: str) -> Certificate:
+    """The last solve's certificate. If rounding has spoilt it, solve again from nothing."""
+    try:
+        check_solve(proof := certificate(clearing, name))
+    except CheckError:
+        clearing.solver.forget_basis()
+        clearing.clear_at(clearing.loss_mw)
+        check_solve(proof := certificate(clearing, name))
+    return proof
+
+
 def certificate(clearing: Clearing, name: str) -> Certificate:
     """The last solve, as the checker needs it to test the duality gap, (41)."""
     program = clearing.solver.program
@@ -94,5 +124,5 @@ def certificate(clearing: Clearing, name: str) -> Certificate:
         col_lower=program.col_lower,
         col_upper=program.col_upper,
         x=clearing.solver.x,
-        y=clearing.solver.duals(),
+        y=clearing.solver.duals,
     )

@@ -10,7 +10,7 @@ from ascost.inputs.keys import group_key, split_key
 from ascost.inputs.levers import lever_value
 from ascost.inputs.profiles import MAX_DEMAND_MW, TIME_FORMAT
 from ascost.inputs.scenario import Scenario
-from ascost.market.clearing import Clearing
+from ascost.market.clearing import FINE_TOLERANCE, Clearing
 from ascost.market.pools import UNDER, PooledSystem
 from ascost.market.schedule import has_schedule
 from ascost.market.shortfall import END_CHARGE, MUST_RUN, Shortfall, shortfalls
@@ -75,7 +75,7 @@ def join_refusals(refusals: Sequence[Refusal]) -> Refusal:
 
 def _advice(remedy: Mapping[str, Any]) -> str:
     if not remedy:
-        return "No looser limit or smaller unit helps: the fleet needs more inertia or response."
+        return "No looser limit, smaller unit or higher demand was found to help: change the fleet."
     sentences = []
     for key, value in remedy.items():
         side = "over-frequency " if key.startswith("over_") else ""
@@ -123,13 +123,14 @@ def _choices(scenario: Scenario, found: list[Shortfall]) -> Iterator[dict[str, _
     every_limit = {key: span for ranges in levers.values() for key, span in ranges.items()}
     peak_mw = lever_value(scenario, "peak_demand_mw")
     more_demand = {"peak_demand_mw": _Range(peak_mw, _rounded(min(20 * peak_mw, MAX_DEMAND_MW)))}
-    levers[MUST_RUN] = more_demand
     levers[END_CHARGE] = {
         group_key(name, "end_charge"): _Range(group.end_charge, group.min_charge)
         for name, group in groups
         if group.kind == "storage"
     }
     own = [levers.get(shortfall.side + shortfall.limit) for shortfall in found]
+    if found[-1].limit == MUST_RUN:
+        yield more_demand
     if all(own):
         yield {key: span for ranges in own for key, span in (ranges or {}).items()}
     if not any(
@@ -151,7 +152,7 @@ def _choices(scenario: Scenario, found: list[Shortfall]) -> Iterator[dict[str, _
 def _works(scenario: Scenario, changes: Mapping[str, Any]) -> bool:
     try:
         clearing = Clearing(PooledSystem.of(scenario.with_changes(changes).system()))
-        return clearing.solve() and has_schedule(clearing)
+        return clearing.solve(FINE_TOLERANCE) and has_schedule(clearing)
     except (InputError, SolveError):
         return False
 

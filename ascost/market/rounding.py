@@ -1,73 +1,97 @@
 """From the relaxation to whole units: round one pool, let the others adjust, and repeat."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from ascost.inputs.fleet import Group
 from ascost.inputs.profiles import Array
 from ascost.market.clearing import Clearing
+from ascost.market.plants import Block
+from ascost.market.pools import Form
 from ascost.market.program import Indices
 
 _WHOLE = 1e-7
 _IDLE_MW = 1e-7
 
+# A unit more never harms security, so commitment is rounded up. But where pools of like units are
+# still free to make up for it, a fraction this small is dropped.
+_SMALL_FRACTION = 0.35
+_LIKE_SIZE, _LIKE_POOLS = 0.7, 2
 
-@dataclass(frozen=True, eq=False)
-class _Step:
-    """Columns that must be whole, and how to choose them. None means they need no choice yet."""
-
-    columns: Indices
-    rounded: Callable[[Clearing, int], Array | None]
-    plant: int
+# Columns that must be whole, and a way to choose them that gives None while they need no choice.
+Step = tuple[Indices, Callable[[], Array | None]]
 
 
 def round_commitment(clearing: Clearing) -> bool:
     """Fix a solved relaxation's integers and solve again. False if that leads to a dead end."""
-    steps = _steps(clearing)
-    settled = True
-    while True:
-        choices = ((step, step.rounded(clearing, step.plant)) for step in steps)
-        step, whole = next(((s, w) for s, w in choices if w is not None), (None, None))
-        if step is not None and whole is not None:
-            clearing.solver.bound_columns(step.columns, whole, whole)
-            steps.remove(step)
-        elif settled:
-            return True
-        if not clearing.solver.solve():
+    integers, program = clearing.compiled.integers, clearing.solver.program
+    if _dive(clearing, _steps(clearing, _SMALL_FRACTION)):
+        return True
+    clearing.solver.bound_columns(
+        integers, program.col_lower[integers], program.col_upper[integers]
+    )
+    return clearing.solve() and _dive(clearing, _steps(clearing, _WHOLE))
+
+
+def _dive(clearing: Clearing, steps: list[Step]) -> bool:
+    solver, nadir_holds = clearing.solver, True
+    while _fix_one(clearing, steps) or not nadir_holds:
+        if not solver.solve():
             return False
-        settled = not clearing.add_missed_rows(clearing.solver.x, clearing.solver.duals())
+        nadir_holds = not clearing.add_missed_rows(solver.x, solver.duals)
+    return True
 
 
-def _steps(clearing: Clearing) -> list[_Step]:
+def _fix_one(clearing: Clearing, steps: list[Step]) -> bool:
+    """Take the first step that has a choice to make, if any has."""
+    for position, (columns, choose) in enumerate(steps):
+        if (whole := choose()) is not None:
+            clearing.solver.bound_columns(columns, whole, whole)
+            del steps[position]
+            return True
+    return False
+
+
+def _steps(clearing: Clearing, small_fraction: float) -> list[Step]:
     """The largest units first, so that smaller ones can make up the difference."""
-    pooled, steps = clearing.pooled, []
-    sizes = [-pooled.pools[pool].max_mw for pool in pooled.plants]
-    for plant in np.argsort(sizes, kind="stable").tolist():
-        b, form = clearing.model.plants[plant], pooled.forms[pooled.plants[plant]]
+    pooled, at = clearing.pooled, clearing.at
+    blocks = zip(clearing.model.plants.values(), pooled.plants, strict=True)
+    plants = [(b, pooled.pools[pool], pooled.forms[pool]) for b, pool in blocks]
+    plants.sort(key=lambda plant: -plant[1].max_mw)
+    steps: list[Step] = []
+    for position, (b, pool, form) in enumerate(plants):
         if form.kind != "storage":
-            steps.append(_Step(clearing.at(b.units_on), _units_on, plant))
+            like = sum(_is_like(later, pool) for _, later, _ in plants[position + 1 :])
+            dropped = small_fraction if like >= _LIKE_POOLS else _WHOLE
+            steps.append((at(b.units_on), partial(_units_on, clearing, b, pool, form, dropped)))
         elif form.committed:
-            columns = np.append(clearing.at(b.units_charging), clearing.at(b.units_discharging))
-            steps.append(_Step(columns, _units_in_each_mode, plant))
+            columns = np.append(at(b.units_charging), at(b.units_discharging))
+            steps.append((columns, partial(_units_in_each_mode, clearing, b, pool)))
         else:
-            steps.append(_Step(clearing.at(b.discharging), _one_mode, plant))
+            steps.append((at(b.discharging), partial(_one_mode, clearing, b)))
     return steps
+
+
+def _is_like(later: Group, pool: Group) -> bool:
+    return (
+        later.kind == "thermal" and not later.must_run and later.max_mw >= _LIKE_SIZE * pool.max_mw
+    )
 
 
 def _is_whole(values: Array) -> bool:
     return bool(np.abs(values - np.rint(values)).max() <= _WHOLE)
 
 
-def _units_on(clearing: Clearing, plant: int) -> Array | None:
-    """Up, since a unit more never harms security."""
-    units = clearing.value(clearing.model.plants[plant].units_on)
+def _units_on(
+    clearing: Clearing, b: Block, pool: Group, form: Form, dropped: float
+) -> Array | None:
+    units = clearing.value(b.units_on)
     if _is_whole(units):
         return None
-    form = clearing.pooled.forms[clearing.pooled.plants[plant]]
-    count = clearing.pooled.pools[clearing.pooled.plants[plant]].count
-    whole = np.ceil(units - _WHOLE).astype(int).tolist()
-    return np.array(meet_minimum_times(whole, count, form.min_up_h, form.min_off_h), dtype=float)
+    whole = np.ceil(units - dropped).astype(int).tolist()
+    return np.array(meet_minimum_times(whole, pool.count, form.min_up_h, form.min_off_h), float)
 
 
 def meet_minimum_times(units: list[int], count: int, min_up_h: int, min_off_h: int) -> list[int]:
@@ -92,9 +116,8 @@ def meet_minimum_times(units: list[int], count: int, min_up_h: int, min_off_h: i
     return units
 
 
-def _units_in_each_mode(clearing: Clearing, plant: int) -> Array | None:
+def _units_in_each_mode(clearing: Clearing, b: Block, pool: Group) -> Array | None:
     """As many units on as before, split so as to keep the most of both flows."""
-    b, pool = clearing.model.plants[plant], clearing.pooled.pools[clearing.pooled.plants[plant]]
     charging, discharging = clearing.value(b.units_charging), clearing.value(b.units_discharging)
     if _is_whole(charging) and _is_whole(discharging):
         return None
@@ -108,9 +131,8 @@ def _units_in_each_mode(clearing: Clearing, plant: int) -> Array | None:
     return np.append(whole, units_on - whole)
 
 
-def _one_mode(clearing: Clearing, plant: int) -> Array | None:
+def _one_mode(clearing: Clearing, b: Block) -> Array | None:
     """The mode of the larger flow, but only if the pool charges and discharges at once."""
-    b = clearing.model.plants[plant]
     output, charging = clearing.value(b.output), clearing.value(b.charging)
     return (
         (output > charging).astype(float)

@@ -16,12 +16,13 @@ from ascost.market.rounding import round_commitment, whole_point
 EXACT_GAP = 1e-4
 EXACT_TIME_LIMIT_S = 600.0
 
-# Rounding is accepted when the relaxation proves it this near to the least cost. Otherwise a small
-# problem is searched. The search stops by node count, never by the clock, so its result repeats.
-_GOOD_GAP = 5e-3
-_SMALL_INTEGERS = 400
+# Rounding is accepted when the relaxation proves it near to the least cost. Otherwise the problem
+# is searched if it is small, or of middling size with a wide gap. A search stops by node count,
+# never by the clock, so its result repeats.
+_SMALL_INTEGERS, _GOOD_GAP = 400, 0.005
+_MIDDLING_INTEGERS, _WIDE_GAP = 1000, 0.015
 _POLISH = {"mip_rel_gap": 2e-3, "mip_max_nodes": 200}
-_RESCUE = {"mip_rel_gap": 5e-3, "mip_max_nodes": 2000}
+_RESCUE = {"mip_rel_gap": 4e-3, "mip_max_nodes": 2000}
 _MOST_SEARCHES = 25
 
 
@@ -54,10 +55,12 @@ def find_schedule(relaxation: Clearing, exact_within_s: float | None = None) -> 
         search.offer()
     if exact_within_s is not None:
         return search.run(EXACT_GAP, {"mip_rel_gap": 0.8 * EXACT_GAP}, exact_within_s)
-    small = len(clearing.compiled.integers) <= _SMALL_INTEGERS
     if search.best is None:
-        return search.run(np.inf, _POLISH | {"mip_max_nodes": 2000} if small else _RESCUE)
-    if small and search.best.gap > _GOOD_GAP:
+        return search.run(np.inf, _RESCUE)
+    integers, gap = len(clearing.compiled.integers), search.best.gap
+    if (integers <= _SMALL_INTEGERS and gap > _GOOD_GAP) or (
+        integers <= _MIDDLING_INTEGERS and gap > _WIDE_GAP
+    ):
         return search.run(np.inf, _POLISH)
     return search.best
 

@@ -31,16 +31,17 @@ def shortfalls(pooled: PooledSystem) -> list[Shortfall]:
     if together is None:
         return [_energy_shortfall(pooled)]
     if alone := [found for side, limit in every_limit for found in _alone(pooled, side, limit)]:
-        return alone
+        return [*alone, *_no_room(pooled, alone)]
     secured = pooled.secured_mw()
     for side, securable_mw in together.items():
         if (hours := _short_hours(secured[side], securable_mw)).size:
             worst = _worst(hours, secured[side] - securable_mw)
             reason = (
-                f"Each frequency limit can be met alone, but not all together {_when(pooled, hours)}. "
+                f"Each limit can be met alone, but not all together {_when(pooled, hours)}. "
                 + _securable(pooled, side, securable_mw, worst)
             )
-            return [Shortfall(TOGETHER, side, hours, reason)]
+            found = [Shortfall(TOGETHER, side, hours, reason)]
+            return [*found, *_no_room(pooled, found)]
     reason = (
         "The limits could be met only by running fractions of units. No commitment of whole "
         "units, with their minimum outputs and times, both meets them and fits under demand."
@@ -74,11 +75,11 @@ def _alone(pooled: PooledSystem, side: str, limit: str) -> Iterator[Shortfall]:
     if limit == "rocof":
         need_mws, have_mws = frequency.inertia_needed_mws(np.array([need, have]), limits)
         fleet_mws = pooled.column("count") @ pooled.column("inertia_mws")
-        usable = f", of which {_amount(have_mws)} MW·s can be on without exceeding demand"
+        usable = f", of which {_amount(have_mws)} MW·s can be on within demand and minimum times"
         reason = (
             f"The {which}RoCoF limit of {limits.rocof_limit_hz_per_s:g} Hz/s {fails} "
-            f"At {_time(pooled, worst)}, a loss of {_amount(need)} MW needs {_amount(need_mws)} MW·s "
-            f"of inertia. The fleet has {_amount(fleet_mws)} MW·s"
+            f"At {_time(pooled, worst)}, a loss of {_amount(need)} MW needs "
+            f"{_amount(need_mws)} MW·s of inertia. The fleet has {_amount(fleet_mws)} MW·s"
             f"{usable if have_mws < fleet_mws * (1 - 1e-6) else ''}, "
             f"which is {_amount(need_mws - have_mws)} MW·s short."
         )
@@ -95,11 +96,27 @@ def _alone(pooled: PooledSystem, side: str, limit: str) -> Iterator[Shortfall]:
     yield Shortfall(limit, side, hours, reason, need / have if have > 0 else np.inf)
 
 
+def _must_run_mw(pooled: PooledSystem) -> float:
+    units = pooled.column("must_run") * pooled.column("count") * pooled.is_kind("thermal")
+    return float(units @ pooled.column("min_mw"))
+
+
+def _no_room(pooled: PooledSystem, found: list[Shortfall]) -> Iterator[Shortfall]:
+    """Storage may soak up must-run output above demand, but then little else can run."""
+    hours, must_run_mw = np.unique(np.concatenate([s.hours for s in found])), _must_run_mw(pooled)
+    hours = hours[pooled.system.profiles.demand_mw[hours] < must_run_mw]
+    if hours.size:
+        reason = (
+            f"Must-run output of {_amount(must_run_mw)} MW is above demand {_when(pooled, hours)}, "
+            "which leaves little room for the units that give inertia and response."
+        )
+        yield Shortfall(MUST_RUN, UNDER, hours, reason)
+
+
 def _energy_shortfall(pooled: PooledSystem) -> Shortfall:
     """With no loss to secure, only must-run output or a store's final charge can be in the way."""
     demand_mw = pooled.system.profiles.demand_mw
-    forced = pooled.column("must_run") * pooled.column("count") * pooled.is_kind("thermal")
-    must_run_mw = forced @ pooled.column("min_mw")
+    must_run_mw = _must_run_mw(pooled)
     clearing = Clearing(pooled, only=[])
     surplus = clearing.at(clearing.model.unserved)[must_run_mw > demand_mw]
     clearing.solver.bound_columns(surplus, -np.inf, 0.0)

@@ -12,12 +12,12 @@ from tests.shared import REAL_DATA, needs_real_data
 UNITS = """\
 GEN UID,Unit Type,PMax MW,PMin MW,QMax MVAR,Min Up Time Hr,Min Down Time Hr,Start Time Hot Hr,\
 Fuel Price $/MMBTU,VOM,Inertia MJ/MW,Storage Roundtrip Efficiency,\
-Output_pct_0,Output_pct_1,Output_pct_2,HR_avg_0,HR_incr_1,HR_incr_2
-1_CT,CT,100,40,30,2.2,1,1.5,4,2,3,0,0.4,1,NA,12000,7000,NA
-2_WIND,WIND,200,0,0,0,0,0,0,0,0,0,0,0,NA,0,0,NA
-3_CSP,CSP,50,10,0,1,1,0,0,1,0,0,0,0,NA,0,0,NA
-4_STORAGE,STORAGE,20,0,0,0,0,0,0,0,0,81,0,0,NA,0,0,NA
-5_SYNC_COND,SYNC_COND,0,0,60,0,0,0,0,0,0,0,0,0,NA,0,0,NA
+Output_pct_0,Output_pct_1,Output_pct_2,HR_avg_0,HR_incr_1,HR_incr_2,Start Heat Hot MBTU
+1_CT,CT,100,40,30,2.2,1,1.5,4,2,3,0,0.4,1,NA,12000,7000,NA,75
+2_WIND,WIND,200,0,0,0,0,0,0,0,0,0,0,0,NA,0,0,NA,0
+3_CSP,CSP,50,10,0,1,1,0,0,1,0,0,0,0,NA,0,0,NA,0
+4_STORAGE,STORAGE,20,0,0,0,0,0,0,0,0,81,0,0,NA,0,0,NA,0
+5_SYNC_COND,SYNC_COND,0,0,60,0,0,0,0,0,0,0,0,0,NA,0,0,NA,0
 """
 SERIES = {
     "regional_Load": ("1,2", "50,30", "60,35"),
@@ -48,7 +48,10 @@ def test_each_kind_of_unit_follows_the_stated_assumptions(clone, tmp_path):
     scenario = load_scenario(tmp_path / "out")
     turbine, wind, solar, battery, condenser = scenario.fleet
     # 40% of the rating at 12,000 Btu/kWh and 60% at 7,000 make 9,000: $36/MWh at $4/MMBtu.
-    assert (turbine.fuel_cost, turbine.energy_offer, turbine.pfr_mw) == (36, 38, 30)
+    # The slope of 7,000 costs $28, and VOM $2. The other $8 is $800 an hour at no load, and a
+    # $300 start over 3 hours adds $100: $3 for each of its 300 MW·s.
+    assert (turbine.fuel_cost, turbine.energy_offer, turbine.pfr_mw) == (36, 30, 30)
+    assert turbine.inertia_offer == 3
     assert (turbine.min_up_h, turbine.start_up_h, turbine.inertia_mws) == (3, 1, 300)
     assert scenario.profiles.demand_mw.tolist() == [80, 95]
     assert scenario.profiles.factors[wind.profile].tolist() == [0.25, 1]
@@ -66,13 +69,13 @@ def test_what_is_missing_or_unknown_is_named(clone, tmp_path):
 
 
 @needs_real_data
-def test_the_real_system_has_158_units_and_six_hours_of_it_pass_the_checker(tmp_path):
+def test_the_real_system_has_158_units_and_a_week_of_it_passes_the_checker(tmp_path):
     convert(REAL_DATA / "rts_gmlc", tmp_path)
     scenario = load_scenario(tmp_path)
     assert (scenario.frequency.nominal_hz, scenario.currency) == (60, "USD")
     assert sum(group.count for group in scenario.fleet) == len(scenario.fleet) == 158
     assert (len(scenario.profiles), len(scenario.horizon)) == (8784, 168)
-    result = run(scenario.with_changes({"hours": 6}))
+    result = run(scenario)
     assert result.hours["unserved_mw"].sum() == 0
     assert result.groups["shapley"].sum() == pytest.approx(result.hours["bill"].sum())
     assert result.hours["bill"].sum() > 0

@@ -48,8 +48,9 @@ ASSUMPTIONS = (
     "largest is a tenth of peak demand.",
     "Response capacities are assumed: PFR of 30% of rating for combined cycles and turbines, 20% "
     "for steam and none for nuclear, at $5 per MW and hour; EFR of the battery's rating, at $10.",
-    "An energy offer is the average heat rate at full load times the fuel price, plus VOM. Thermal "
-    "units offer inertia at no charge. Start costs and ramp rates are left out.",
+    "An energy offer is the heat rate's slope from least to full load times the fuel price, plus "
+    "VOM. As in the paper, an inertia offer is the cost of being on: the no-load fuel, and a hot "
+    "start spread over the minimum up time. Ramp rates are left out.",
     "Minimum times are rounded up to hours, and the start-up time is the hot start's whole hours.",
     "Hydro follows its day-ahead series as a renewable, with no inertia or response.",
     "The solar thermal plant follows its inflow up to its rating, with no store. Rooftop solar can "
@@ -63,7 +64,7 @@ _TEXTS = ("GEN UID", "Unit Type")
 _NUMBERS = (
     *("PMax MW", "PMin MW", "QMax MVAR", "Min Up Time Hr", "Min Down Time Hr", "Start Time Hot Hr"),
     *("Fuel Price $/MMBTU", "VOM", "Inertia MJ/MW", "Storage Roundtrip Efficiency"),
-    *("Output_pct_0", "HR_avg_0"),
+    *("Output_pct_0", "HR_avg_0", "Start Heat Hot MBTU"),
 )
 _SEGMENTS = tuple((f"Output_pct_{n}", f"HR_incr_{n}") for n in range(1, 5))
 
@@ -139,29 +140,41 @@ def _complete(table: Table, column: int, mark: str) -> Array:
 
 
 def _thermal(unit: Mapping[str, Any], pfr_share: float) -> dict[str, Any]:
-    fuel_cost = _full_load_heat_rate(unit) * unit["Fuel Price $/MMBTU"] / 1000
+    price, rating_mw = unit["Fuel Price $/MMBTU"], unit["PMax MW"]
+    average, no_load = _heat_rates(unit)
+    min_up_h = math.ceil(unit["Min Up Time Hr"])
+    start_cost = unit["Start Heat Hot MBTU"] * price / max(min_up_h, 1)
+    cost_of_being_on = no_load * rating_mw * price + start_cost
+    inertia_mws = unit["Inertia MJ/MW"] * rating_mw
     return {
         "kind": "thermal",
         "min_mw": unit["PMin MW"],
         "inertia_s": unit["Inertia MJ/MW"],
-        "pfr_mw": round(pfr_share * unit["PMax MW"], 3),
+        "pfr_mw": round(pfr_share * rating_mw, 3),
         "response_offer": _PFR_OFFER if pfr_share else 0,
-        "energy_offer": round(fuel_cost + unit["VOM"], 2),
-        "fuel_cost": round(fuel_cost, 2),
-        "min_up_h": math.ceil(unit["Min Up Time Hr"]),
+        "energy_offer": round((average - no_load) * price + unit["VOM"], 2),
+        "inertia_offer": round(cost_of_being_on / inertia_mws, 3) if inertia_mws else 0,
+        "fuel_cost": round(average * price, 2),
+        "min_up_h": min_up_h,
         "min_down_h": math.ceil(unit["Min Down Time Hr"]),
         "start_up_h": math.floor(unit["Start Time Hot Hr"]),
     }
 
 
-def _full_load_heat_rate(unit: Mapping[str, Any]) -> float:
-    """In Btu per kWh: the average rate up to the first point, then each segment's own rate."""
-    output = unit["Output_pct_0"]
-    heat = output * unit["HR_avg_0"]
+def _heat_rates(unit: Mapping[str, Any]) -> tuple[float, float]:
+    """In MMBtu per MWh: the average at full load, and the part of it that is burnt at no load.
+
+    The data give the average rate up to the first point, then each segment's own rate.
+    """
+    first = output = unit["Output_pct_0"]
+    first_heat = heat = output * unit["HR_avg_0"] / 1000
     for point, rate in _SEGMENTS:
         if unit.get(point, math.nan) > output and unit.get(rate, math.nan) >= 0:
-            heat, output = heat + (unit[point] - output) * unit[rate], unit[point]
-    return float(heat / output) if output else 0.0
+            heat, output = heat + (unit[point] - output) * unit[rate] / 1000, unit[point]
+    if not output:
+        return 0.0, 0.0
+    no_load = heat - output * (heat - first_heat) / (output - first) if output > first else 0.0
+    return float(heat / output), float(max(no_load, 0.0) / output)
 
 
 def _battery(unit: Mapping[str, Any]) -> dict[str, Any]:

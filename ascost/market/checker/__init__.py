@@ -10,7 +10,7 @@ from ascost.market.checker import duality, frequency, money, units
 from ascost.market.checker.duality import Certificate
 from ascost.market.checker.tables import Tables
 
-__all__ = ["Certificate", "check"]
+__all__ = ["Certificate", "check", "check_solve"]
 
 
 def check(
@@ -25,4 +25,10 @@ def check(
         *duality.failures(certificates),
     ]
     if failures:
+        raise CheckError(failures)
+
+
+def check_solve(certificate: Certificate) -> None:
+    """Raises CheckError unless a solve that is not kept for `check` is proved to be optimal."""
+    if failures := list(duality.failures([certificate])):
         raise CheckError(failures)

@@ -1,0 +1,74 @@
+"""Print the tables of docs/validation.md.
+
+python scripts/validate.py paper PROFILES.csv   the paper's shares beside ascost's, on real 2019
+python scripts/validate.py cases FOLDER         each reference case's errors
+"""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import typer
+
+import ascost
+from ascost.columns import PAPER_RULES
+
+WEEK = {"start": "2019-12-16T00:00:00Z", "hours": 168, "peak_demand_mw": 62_700}
+PAYERS = ["Big Nuclear", "Nuclear", "Offshore Wind"]
+SERVICES = {"EFR": "efr_revenue", "inertia": "inertia_revenue", "PFR": "pfr_revenue"}
+
+# Matamala et al. (2024), section IV, in percent of the bill.
+PAPER = ["7, 12, 77", "25, 24, 50", "24.5, 23, 50", "45, 37, 18"]
+
+app = typer.Typer(add_completion=False)
+
+
+def print_markdown(table: pd.DataFrame) -> None:
+    """A table of text, with its index."""
+    rows = [["", *table.columns], ["---"] * (table.shape[1] + 1), *table.itertuples()]
+    print("\n".join(f"| {' | '.join(row)} |" for row in rows))
+
+
+def shares(result: ascost.Result) -> list[str]:
+    """The figures that the paper gives, for one result."""
+    amounts = [result.payments.loc[PAYERS, rule] for rule in PAPER_RULES]
+    amounts.append(result.groups[list(SERVICES.values())].sum())
+    return [", ".join(f"{100 * a / result.summary['bill']:.1f}" for a in row) for row in amounts]
+
+
+@app.command()
+def paper(profiles: Path) -> None:
+    """Shares of the bill in the week from 16 December 2019."""
+    week = ascost.load_scenario(None, {"profiles": str(profiles), **WEEK})
+    columns = {"Paper": PAPER}
+    for curtailment in ("fewest-units", "pro-rata"):
+        result = ascost.run(week.with_changes({"market.curtailment": curtailment}))
+        columns[f"ascost, `{curtailment}`"] = shares(result)
+    index = [f"{rule.capitalize()}: {', '.join(PAYERS)}" for rule in PAPER_RULES]
+    print_markdown(pd.DataFrame(columns, index=[*index, f"Market: {', '.join(SERVICES)}"]))
+
+
+@app.command()
+def cases(folder: Path) -> None:
+    """Errors against each subfolder's expected.json and expected_hours.csv, in percent."""
+    rows = {}
+    for path in sorted(folder.glob("*/expected.json")):
+        result = ascost.run(path.parent)
+        expected = json.loads(path.read_text(encoding="utf-8"))
+        prices = pd.read_csv(path.with_name("expected_hours.csv")).filter(like="_price")
+        errors = (result.hours[prices.columns] - prices).abs().sum() / prices.abs().sum()
+        off = {
+            key: abs(result.summary[key] / expected[key] - 1) for key in ("relaxed_cost", "bill")
+        }
+        best = expected.get("best_known_integer_cost")
+        rows[f"`{path.parent.name}`"] = {
+            "Relaxed cost": f"{off['relaxed_cost']:.5%}",
+            "Bill": f"{off['bill']:.3%}",
+            "Worst price series": f"{errors.max():.2%}",
+            "Schedule's cost": f"{result.summary['cost'] / best - 1:+.3%}" if best else "",
+        }
+    print_markdown(pd.DataFrame(rows).T)
+
+
+if __name__ == "__main__":
+    app()
