@@ -1,10 +1,12 @@
 """Print the tables of docs/validation.md.
 
 python scripts/validate.py paper PROFILES.csv   the paper's shares beside ascost's, on real 2019
+python scripts/validate.py noise PROFILES.csv   how far those shares move between like schedules
 python scripts/validate.py cases FOLDER         each reference case's errors
 """
 
 import json
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
@@ -13,7 +15,9 @@ import typer
 import ascost
 from ascost.columns import PAPER_RULES
 
-WEEK = {"start": "2019-12-16T00:00:00Z", "hours": 168, "peak_demand_mw": 62_700}
+PEAK_MW = 62_700
+CURTAILMENTS = ("fewest-units", "pro-rata")
+WEEK = {"start": "2019-12-16T00:00:00Z", "hours": 168, "peak_demand_mw": PEAK_MW}
 PAYERS = ["Big Nuclear", "Nuclear", "Offshore Wind"]
 SERVICES = {"EFR": "efr_revenue", "inertia": "inertia_revenue", "PFR": "pfr_revenue"}
 
@@ -41,11 +45,34 @@ def paper(profiles: Path) -> None:
     """Shares of the bill in the week from 16 December 2019."""
     week = ascost.load_scenario(None, {"profiles": str(profiles), **WEEK})
     columns = {"Paper": PAPER}
-    for curtailment in ("fewest-units", "pro-rata"):
+    for curtailment in CURTAILMENTS:
         result = ascost.run(week.with_changes({"market.curtailment": curtailment}))
         columns[f"ascost, `{curtailment}`"] = shares(result)
     index = [f"{rule.capitalize()}: {', '.join(PAYERS)}" for rule in PAPER_RULES]
     print_markdown(pd.DataFrame(columns, index=[*index, f"Market: {', '.join(SERVICES)}"]))
+
+
+@app.command()
+def noise(profiles: Path) -> None:
+    """The range of nucleolus shares as peak demand moves by up to 10 MW, in 21 steps."""
+    weeks = {
+        "December 2019": ascost.load_scenario(None, {"profiles": str(profiles), **WEEK}),
+        "Synthetic default week": ascost.Scenario(),
+    }
+    rows = {}
+    for (name, week), curtailment in product(weeks.items(), CURTAILMENTS):
+        changes = [
+            {"market.curtailment": curtailment, "peak_demand_mw": PEAK_MW + step}
+            for step in range(-10, 11)
+        ]
+        results = [ascost.run(week.with_changes(change)) for change in changes]
+        paid = pd.DataFrame(100 * r.payments["nucleolus"] / r.summary["bill"] for r in results)
+        bills = pd.Series([result.summary["bill"] / 1e6 for result in results])
+        rows[f"{name}, `{curtailment}`"] = {
+            "Bill, £m": f"{bills.min():.1f} to {bills.max():.1f}",
+            **{group: f"{paid[group].min():.1f} to {paid[group].max():.1f}" for group in PAYERS},
+        }
+    print_markdown(pd.DataFrame(rows).T)
 
 
 @app.command()

@@ -27,7 +27,8 @@ TOLERANCE, FINE_TOLERANCE = 1e-6, 1e-8
 
 _FLOOR_MWS = 2e-7  # just above the solver's own tolerance
 _MOST_ROUNDS = 200
-_SCHEDULE_ONLY = ("response_by_mode",)
+_SCHEDULE_ONLY = ("response_by_mode", "even_flow")
+_TIE_BREAK = 1e-5  # the price of strain, as a part of the dearest energy offer
 _parameters_in_use = threading.Lock()
 
 
@@ -69,7 +70,7 @@ class Clearing:
         relaxation, self._schedule_rows = program.split(
             len(program.row_lower) - self.compiled.last_rows
         )
-        self.solver = LinearSolver(relaxation)
+        self.solver, self.offers = LinearSolver(relaxation), program.cost
         self.loss_mw = pooled.secured_mw()
         self.nadir_rows = {side: self._first_rows(side) for side in pooled.sides}
 
@@ -80,8 +81,12 @@ class Clearing:
         return twin
 
     def add_schedule_rows(self) -> None:
-        """Limit the response of storage for each mode apart, as a schedule must."""
+        """Limit storage's response for each mode apart, and break ties towards even flows."""
         self.solver.add_rows(*self._schedule_rows)
+        price = _TIE_BREAK * np.abs(self.pooled.column("energy_offer")).max(initial=1.0)
+        for plant in self.model.plants.values():
+            if plant.component("strain") is not None:
+                self.solver.price_columns(self.at(plant.strain), price)
 
     def at(self, component: Any) -> Indices:
         """The columns of one of the model's variables, or the rows of one of its constraints."""
@@ -94,7 +99,7 @@ class Clearing:
     @property
     def cost(self) -> float:
         """(1) in the last solution."""
-        return float((self.solver.program.cost * self.solver.x).sum())
+        return float((self.offers * self.solver.x).sum())
 
     def clear_at(self, loss_mw: dict[str, Array], tolerance: float = TOLERANCE) -> None:
         """Clear again at a loss no larger than was secured. The rows of (29) hold for any loss."""

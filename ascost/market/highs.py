@@ -112,11 +112,15 @@ class LinearSolver:
         self.program = replace(self.program, col_lower=lowers, col_upper=uppers)
         self._highs.changeColsBounds(len(columns), columns, lowers[columns], uppers[columns])
 
+    def price_columns(self, columns: Indices, cost: ArrayLike) -> None:
+        """Set some variables' costs."""
+        self.program = replace(self.program, cost=_changed(self.program.cost, columns, cost))
+        self._highs.changeColsCost(len(columns), columns, self.program.cost[columns])
+
     def maximise_sum(self, columns: Indices) -> None:
         """Replace the objective with making these variables as large as can be."""
-        cost = _changed(np.zeros_like(self.program.cost), columns, -1.0)
-        self.program = replace(self.program, cost=cost)
-        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+        self.price_columns(np.arange(len(self.x), dtype=np.int32), 0.0)
+        self.price_columns(columns, -1.0)
 
     def add_rows(self, matrix: Matrix, lower: Array, upper: Array) -> Indices:
         """Append rows, and say where they stand."""

@@ -13,6 +13,8 @@ from ascost.market.pools import UNDER, Form
 
 Block = Any
 
+_STRAIN_AT = (0.04, 0.12, 0.3, 0.7)
+
 _FIGURES = (
     "count",
     "max_mw",
@@ -49,12 +51,10 @@ def build_plant(b: Block, form: Form) -> None:
     if form.kind != "storage":
         _commitment(b, form)
         _generation(b, form)
-    elif form.committed:
-        _state_of_charge(b)
-        _storage_modes(b, form)
     else:
         _state_of_charge(b)
-        _converter(b, form)
+        _evenness(b)
+        (_storage_modes if form.committed else _converter)(b, form)
     b.inertia = pyo.Expression(m.hours, rule=lambda b, t: b.inertia_mws * b.units_on[t])
 
     @b.Expression(m.hours)
@@ -146,6 +146,21 @@ def _state_of_charge(b: Block) -> None:
         before = b.stored[t - 1] if t else b.start_charge * full_mwh
         gained = b.charge_efficiency * b.charging[t] - b.output[t] / b.discharge_efficiency
         return b.stored[t] == before + gained
+
+
+def _evenness(b: Block) -> None:
+    """Not in the paper: a measure of how hard storage works, which breaks ties in a schedule.
+
+    Least cost often leaves open when storage charges, and so how large each wind farm's output is.
+    `strain` is the square of the flow over the rating, from below by tangents.
+    """
+    m = b.model()
+    b.strain = pyo.Var(m.hours, bounds=(0, None))
+
+    @b.Constraint(_STRAIN_AT, m.hours)
+    def even_flow(b: Block, part: float, t: int) -> Any:
+        flow = b.output[t] + b.charging[t]
+        return b.strain[t] >= 2 * part * flow - part**2 * b.count * b.max_mw
 
 
 def _swing(b: Block, side: str, t: int) -> tuple[Any, Any]:

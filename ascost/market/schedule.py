@@ -1,7 +1,7 @@
 """The integer schedule: rounded from the relaxation, then searched where that is worth it."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -50,7 +50,7 @@ def find_schedule(relaxation: Clearing, exact_within_s: float | None = None) -> 
     clearing.add_schedule_rows()
     if not clearing.solve():
         return None
-    search = _Search(clearing)
+    search = _Search(clearing, relaxation.cost)
     if round_commitment(clearing):
         search.offer()
     if exact_within_s is not None:
@@ -81,8 +81,8 @@ class _Search:
     Its answer may miss a row that is not there yet, so it is solved again with its integers fixed.
     """
 
-    def __init__(self, clearing: Clearing) -> None:
-        self.clearing, self.bound = clearing, clearing.cost
+    def __init__(self, clearing: Clearing, bound: float) -> None:
+        self.clearing, self.bound = clearing, bound
         self.integers = clearing.compiled.integers
         program = clearing.solver.program
         self.free = program.col_lower[self.integers], program.col_upper[self.integers]
@@ -102,9 +102,8 @@ class _Search:
             solver.bound_columns(self.integers, *self.free)
             start = self.best.x if self.best else None
             left_s = max(deadline - time.monotonic(), 0.0)
-            found = solve_integer(
-                solver.program, self.integers, start, time_limit=left_s, **options
-            )
+            program = replace(solver.program, cost=self.clearing.offers)  # with no tie-break
+            found = solve_integer(program, self.integers, start, time_limit=left_s, **options)
             if found.infeasible and self.best is None:
                 return None
             if found.x is None:
