@@ -136,7 +136,7 @@ class CompiledModel:
             lower, body, upper = constraint.to_bounded_expression()
             row = _terms(body)
             columns += [column_of[id(variable)] for variable in row.linear_vars]
-            values += map(formulas.number, row.linear_coefs)
+            values += [formulas.number(formula) for formula in row.linear_coefs]
             starts.append(len(columns))
             lowers.append(formulas.number(_bound(lower, row.constant, -np.inf)))
             uppers.append(formulas.number(_bound(upper, row.constant, np.inf)))

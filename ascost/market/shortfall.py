@@ -74,7 +74,7 @@ def _alone(pooled: PooledSystem, side: str, limit: str) -> Iterator[Shortfall]:
     fails = f"cannot be met {_when(pooled, hours)}."
     if limit == "rocof":
         need_mws, have_mws = frequency.inertia_needed_mws(np.array([need, have]), limits)
-        fleet_mws = pooled.column("count") @ pooled.column("inertia_mws")
+        fleet_mws = float(pooled.column("count") @ pooled.column("inertia_mws"))
         usable = f", of which {_amount(have_mws)} MW·s can be on within demand and minimum times"
         reason = (
             f"The {which}RoCoF limit of {limits.rocof_limit_hz_per_s:g} Hz/s {fails} "
@@ -133,7 +133,7 @@ def _energy_shortfall(pooled: PooledSystem) -> Shortfall:
         )
         return Shortfall(MUST_RUN, UNDER, hours, reason)
     to_gain = np.maximum(pooled.column("end_charge") - pooled.column("start_charge"), 0.0)
-    needed_mwh = to_gain @ (pooled.column("count") * pooled.column("storage_mwh"))
+    needed_mwh = float(to_gain @ (pooled.column("count") * pooled.column("storage_mwh")))
     last = pooled.hours - 1
     reason = f"Storage cannot reach its end_charge by {_time(pooled, last)}: " + (
         f"it would have to gain {_amount(needed_mwh)} MWh."

@@ -28,6 +28,9 @@ _STYLE: Spec = {
     "axisY": {"labelPadding": 6, "titlePadding": 8},
     "legend": _WORDS | {"offset": 8, "padding": 0, "rowPadding": 3},
     "text": {"fontSize": 13},
+    # Streamlit's theme narrows bars, which Vega-Lite then shifts off their labels when grouped.
+    "bar": {"discreteBandSize": {"band": 1}},
+    "scale": {"offsetBandPaddingInner": 0.1},
 }
 _IMAGE_STYLE: Spec = {
     "view": {"stroke": None, "continuousWidth": 720, "discreteWidth": 720},

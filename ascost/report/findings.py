@@ -193,7 +193,8 @@ def the_gap(result: Result) -> str:
     stopped = " The solver's time limit stopped it, so it may not repeat."
     return (
         f"The schedule costs {text.money(summary['cost'], summary['currency'])} at the offers, "
-        f"which is within {text.percent(summary['gap'], 2).lstrip('<')} of the least possible."
+        f"which is within {text.percent(summary['gap'], 2).lstrip('<')} of the least possible. "
+        "Another of almost the same cost can move the shares by a few points."
         f"{stopped if summary['time_limit_reached'] else ''}"
     )
 

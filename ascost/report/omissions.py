@@ -42,6 +42,11 @@ OMISSIONS = (
         "Each week is solved alone, with no history before its first hour.",
     ),
     (
+        "Other schedules",
+        "One least-cost schedule is studied. Others of almost the same cost run different units, "
+        "which barely moves the bill but can move a week's shares by a few points.",
+    ),
+    (
         "Real rulebooks",
         "Prices are marginal prices of a relaxed model, not forecasts of today's tenders. The "
         "runway and per-MWh rules are in the style of real ones, not their formulas.",

@@ -1,0 +1,104 @@
+"""The short cuts that make a study quick give what the plain way gives."""
+
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import ascost
+from ascost.market import pricing
+from ascost.market.clearing import Clearing
+from ascost.market.model import Shape, build_model, set_parameters
+from ascost.market.pools import PooledSystem
+from ascost.market.rounding import meet_minimum_times
+from tests.market.systems import row, small
+
+ISLAND = Path(__file__).parents[1] / "cases" / "island"
+
+
+def test_the_matrices_are_the_pyomo_model_at_its_latest_parameters():
+    island = ascost.load_scenario(ISLAND)
+    Clearing(PooledSystem.of(island.system()))  # the model is read at other values first
+    changes = {"groups.Gas.unit_mw": 130, "groups.Pumped.count": 4, "frequency.pfr_delivery_s": 5}
+    pooled = PooledSystem.of(island.with_changes(changes).system())
+    clearing = Clearing(pooled)
+    assert clearing.solver.solve()
+
+    model = build_model(Shape.of(pooled))
+    set_parameters(model, pooled)
+    for plant in model.plants.values():
+        if plant.component("response_by_mode") is not None:
+            plant.response_by_mode.deactivate()
+    pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
+    pyo.SolverFactory("highs").solve(model)
+    assert clearing.cost == pytest.approx(pyo.value(model.cost), rel=1e-9)
+
+
+def test_the_way_for_large_fleets_gives_the_same_costs_on_any_number_of_threads(monkeypatch):
+    fleet = [
+        row(f"Unit {n}", "thermal", 2, 60 + 9 * n, min_mw=20 + n, inertia_s=6, pfr_mw=21 + n)
+        | {"energy_offer": 30 + 7 * n, "inertia_offer": 1 + n / 7, "response_offer": 3 + n / 3}
+        for n in range(8)
+    ]
+    scenario = small(fleet, [830, 1010, 1190, 940], frequency={"pfr_delivery_s": 4})
+    plain = ascost.run(scenario)
+    monkeypatch.setattr("ascost.market.highs._LARGE_ROWS", 0)
+    monkeypatch.setattr("ascost.market.highs._FEW_STEPS", 2)
+    results = []
+    for cores in (1, 4):
+        monkeypatch.setattr("os.cpu_count", lambda cores=cores: cores)
+        results.append(ascost.run(scenario))
+    pd.testing.assert_frame_equal(results[0].groups, results[1].groups, check_exact=True)
+    assert plain.groups["uncapped_cost"].nunique() > 10
+    np.testing.assert_allclose(
+        results[0].groups["uncapped_cost"], plain.groups["uncapped_cost"], rtol=2e-3
+    )
+
+
+@pytest.mark.parametrize("spoilt", [1, 2])
+def test_a_stand_alone_solve_that_fails_its_proof_gets_one_more_try(monkeypatch, spoilt):
+    honest, left = pricing.certificate, [spoilt]
+
+    def certificate(clearing, name):
+        proof = honest(clearing, name)
+        if "stand-alone" not in name or not left[0]:
+            return proof
+        left[0] -= 1
+        return replace(proof, y=proof.y * 1.01)
+
+    monkeypatch.setattr(pricing, "certificate", certificate)
+    if spoilt == 2:
+        with pytest.raises(ascost.CheckError, match="stand-alone"):
+            ascost.run(ISLAND)
+    else:
+        assert ascost.run(ISLAND).summary["bill"] > 0
+    assert left == [0]
+
+
+def test_storage_spreads_its_charging_over_equally_cheap_hours():
+    fleet = [
+        row("Gas", "thermal", 8, 100, inertia_s=8, pfr_mw=40, energy_offer=90),
+        row("Wind", "renewable", 20, 50, profile="wind", energy_offer=10),
+        row("Store", "storage", 4, 50, storage_mwh=50, start_charge=0, end_charge=1),
+    ]
+    groups = ascost.run(small(fleet, [300] * 6, {"wind": [1] * 6})).groups
+    charging_mw = groups.loc[groups["group"] == "Store", "charging_mw"]
+    assert charging_mw.sum() == pytest.approx(200)
+    assert charging_mw.max() < 50  # it could take all 200 MWh in one hour, at the same cost
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.lists(st.integers(0, 3), min_size=1, max_size=20), st.integers(1, 6), st.integers(1, 6))
+def test_a_rounded_commitment_only_gains_units_and_meets_its_minimum_times(wanted, up_h, off_h):
+    units = meet_minimum_times(wanted, 3, up_h, off_h)
+    steps = np.array([0, *(after - before for before, after in pairwise(units))])
+    for t, on in enumerate(units):
+        assert wanted[t] <= on <= 3
+        assert steps[max(t - up_h + 1, 0) : t + 1].clip(min=0).sum() <= on
+        assert -steps[max(t - off_h + 1, 0) : t + 1].clip(max=0).sum() <= 3 - on
