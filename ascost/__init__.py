@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ascost.inputs.scenario import Scenario
     from ascost.inputs.tables import ReadOptions
     from ascost.jobs import sweep
-    from ascost.report.tables import scorecard
+    from ascost.report.tables import household_cost, scorecard
     from ascost.result import Result
     from ascost.result_files import load_result, save_result
 
@@ -32,6 +32,7 @@ __all__ = [
     "Scenario",
     "SolveError",
     "__version__",
+    "household_cost",
     "load_result",
     "load_scenario",
     "remedies",
@@ -52,7 +53,7 @@ _HOMES = {
     "inputs.scenario": ("Scenario",),
     "inputs.tables": ("ReadOptions",),
     "jobs": ("sweep",),
-    "report.tables": ("scorecard",),
+    "report.tables": ("household_cost", "scorecard"),
     "result": ("Result",),
     "result_files": ("load_result", "save_result"),
 }

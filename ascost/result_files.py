@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from ascost.errors import InputError, Problem
 from ascost.inputs.atomic import write_files
 from ascost.inputs.files import load_scenario, scenario_files
 from ascost.inputs.profiles import TIME_FORMAT
-from ascost.inputs.tables import csv_bytes
+from ascost.inputs.tables import csv_bytes, read_fleet, read_profiles
 from ascost.inputs.tables.writer import unguarded
 from ascost.result import Bounds, Result
 from ascost.version import FORMAT
@@ -41,12 +42,30 @@ def check_folder(folder: Path, inputs: Mapping[str, bytes]) -> None:
     """Refuse to write a scenario's files over a person's own. An earlier result may be replaced."""
     if folder.exists() and not folder.is_dir():
         raise InputError([Problem("is a file, so it cannot hold the results", str(folder))])
-    if (folder / SUMMARY_FILE).exists():
+    if _holds_a_result(folder):
         return
-    for name, data in inputs.items():
-        if (path := folder / name).is_file() and path.read_bytes() != data:
-            message = "would be overwritten, and is not part of a result: choose another folder"
-            raise InputError([Problem(message, str(path))])
+    own = [name for name, data in inputs.items() if _differs(folder / name, data)]
+    for name, read in (("groups.csv", read_fleet), ("hours.csv", read_profiles)):
+        with suppress(InputError):  # only a file that reads as an input is a person's own
+            read(folder / name)
+            own.append(name)
+    if own:
+        message = "would be overwritten, and is not part of a result: choose another folder"
+        raise InputError(Problem(message, str(folder / name)) for name in own)
+
+
+def _differs(path: Path, data: bytes) -> bool:
+    try:
+        return path.read_bytes() != data
+    except OSError:
+        return False
+
+
+def _holds_a_result(folder: Path) -> bool:
+    try:
+        return "relaxed_cost" in json.loads((folder / SUMMARY_FILE).read_bytes())
+    except (OSError, ValueError, TypeError):
+        return False
 
 
 def load_result(folder: str | os.PathLike[str]) -> Result:

@@ -42,7 +42,7 @@ def allocate(players: Players, standalone: Array, bill: Array) -> Part:
         "runway": allocation.runway(players.unit_mw, units, bill),
         "per_mwh": allocation.per_mwh(players.unit_mw, units, bill),
     }
-    hours = {
+    hours: Columns = {
         "adjusted": (np.abs(costs - standalone) > _PRICE_ACCURACY * whole_bill + 1e-6).any(axis=1)
     }
     pools = {

@@ -38,7 +38,7 @@ household_kwh = st.number_input(
     "A household's yearly use (kWh)",
     0,
     1_000_000,
-    payments.HOUSEHOLD_KWH,
+    text.HOUSEHOLD_KWH,
     100,
     key="result-household",
     width=260,

@@ -118,6 +118,27 @@ def test_a_persons_own_files_are_not_overwritten(call):
     assert files("mine") == before
 
 
+def test_nor_are_inputs_that_have_the_names_of_results(call):
+    folder = Path(shutil.copytree(CASES / "textbook", "mine"))
+    text = (folder / "scenario.toml").read_text()
+    (folder / "scenario.toml").unlink()
+    for old, new in (("fleet.csv", "groups.csv"), ("profiles.csv", "hours.csv")):
+        (folder / old).rename(folder / new)
+        text = text.replace(old, new)
+    (folder / "my.toml").write_text(text)
+    (folder / "summary.json").write_text('{"mine": 1}')
+    before = files("mine")
+    status, _, err = call("run", "mine/my.toml", "--out", "mine")
+    assert (status, err.count("would be overwritten")) == (2, 2)
+    assert files("mine") == before
+
+
+def test_a_household_pays_the_socialised_rate_on_the_use_given(call):
+    # £33,750 over 15,000 MWh is £2.25 a MWh.
+    assert "4,000 kWh would pay £9.00 a year" in call("run", TEXTBOOK, "--household-kwh", 4000)[1]
+    assert ascost.household_cost(ascost.load_result("results"), 4000) == pytest.approx(9, rel=1e-4)
+
+
 def test_an_exact_run_says_when_its_time_limit_stops_it(call):
     status, _, err = call("run", ISLAND, "--exact", "--time-limit", 0)
     assert status == 0

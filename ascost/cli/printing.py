@@ -12,14 +12,14 @@ from ascost.report.text import RULE_LABELS, counted, money, number, percent
 from ascost.result import Result
 
 
-def print_result(result: Result) -> None:
+def print_result(result: Result, household_kwh: float) -> None:
     """Who pays each bill and how the rules compare, then what a careful reader must know."""
     scenario, summary = result.scenario, result.summary
     weather = ", on synthetic GB weather" if scenario.is_synthetic else ""
     span = f"{counted(summary['hours'], 'hour')} from {result.hours['time'].iloc[0]:{TIME_FORMAT}}"
     typer.echo(f"{scenario.name or 'Study'}: {span}{weather}")
     for market in result.markets:
-        _print_market(result, market)
+        _print_market(result, market, household_kwh)
     typer.echo()
     for sentence in _schedule_notes(result):
         typer.echo(sentence)
@@ -30,7 +30,7 @@ def print_result(result: Result) -> None:
         typer.echo(stopped, err=True)
 
 
-def _print_market(result: Result, market: str) -> None:
+def _print_market(result: Result, market: str, household_kwh: float) -> None:
     summary, currency = result.summary, result.scenario.currency
     name = "over-frequency bill" if market == OVER else "bill for inertia and frequency response"
     per_mwh = money(tables.bill_per_mwh(result, market), currency)
@@ -62,6 +62,11 @@ def _print_market(result: Result, market: str) -> None:
         for rule, row in tables.scorecard(result, market).iterrows()
     ]
     print_table(["Rule", "Cross-subsidy", "Largest unit's share", "Hourly spread per MWh"], scores)
+    yearly = money(tables.household_cost(result, household_kwh, market), currency)
+    typer.echo(
+        f"\nSocialised, a household that uses {number(household_kwh)} kWh would pay {yearly} "
+        "a year, if the whole year were like these hours."
+    )
 
     if below := summary[f"{market}hours_below_secured"]:
         secured = money(summary[f"{market}secured_bill"], currency)

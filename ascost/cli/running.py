@@ -15,6 +15,7 @@ from ascost.cli.common import (
     progress_bar,
     scenario_from,
 )
+from ascost.report.text import HOUSEHOLD_KWH
 
 WORKBOOK_FILE, BRIEFING_FILE = "results.xlsx", "briefing.html"
 
@@ -22,6 +23,9 @@ OutOption = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the
 ExactOption = Annotated[bool, typer.Option("--exact", help="Solve the schedule to a 0.01% gap.")]
 TimeLimitOption = Annotated[
     float, typer.Option(metavar="SECONDS", min=0, help="How long --exact may search each week.")
+]
+HouseholdOption = Annotated[
+    float, typer.Option(min=0, max=1e9, help="A household's yearly use, for the socialised charge.")
 ]
 WorkbookOption = Annotated[bool, typer.Option("--workbook", help=f"Also write {WORKBOOK_FILE}.")]
 BriefingOption = Annotated[bool, typer.Option("--briefing", help=f"Also write {BRIEFING_FILE}.")]
@@ -35,6 +39,7 @@ def run(
     time_limit: TimeLimitOption = 600.0,
     workbook: WorkbookOption = False,
     briefing: BriefingOption = False,
+    household_kwh: HouseholdOption = HOUSEHOLD_KWH,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     decimal: reading.Decimal = None,
@@ -73,7 +78,7 @@ def run(
 
         exports[BRIEFING_FILE] = briefing_html(result).encode()
     save_result(result, out, exports)
-    print_result(result)
+    print_result(result, household_kwh)
     typer.echo(f"The result's files are in {out}.", err=True)
     for name in (WORKBOOK_FILE, BRIEFING_FILE):
         if name not in exports and (out / name).exists():

@@ -81,7 +81,9 @@ class Profiles:
     def _problems(self) -> Iterator[Problem]:
         if not len(self):
             yield Problem("the profiles have no hours", "profiles")
-        for name, series in {"demand_mw": self.demand_mw, **self.factors}.items():
+        for name in sorted({"time", "demand_mw"} & set(self.factors)):
+            yield Problem("cannot also be the name of a capacity factor", "profiles", column=name)
+        for name, series in {**self.factors, "demand_mw": self.demand_mw}.items():
             most = MAX_DEMAND_MW if name == "demand_mw" else 1
             if series.shape != (len(self),):
                 yield Problem("must have one value for each hour", "profiles", column=name)

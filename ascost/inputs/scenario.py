@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, Self
 
@@ -38,11 +38,10 @@ class Scenario(Settings):
     profiles: InstanceOf[Profiles] = Field(default_factory=builtin.gb_synthetic_year)
 
     def __init__(self, /, **keys: Any) -> None:
-        if "profiles" not in keys:
-            keys.setdefault("start", builtin.DEFAULT_WEEK)
+        if "profiles" not in keys and keys.get("start") is None:
+            keys["start"] = builtin.DEFAULT_WEEK
         if "fleet" in keys:
-            rows = (row.model_dump() if isinstance(row, Group) else row for row in keys["fleet"])
-            keys["fleet"] = make_fleet(rows)
+            keys["fleet"] = make_fleet(_rows(keys["fleet"]))
         try:
             super().__init__(**keys)
         except ValidationError as error:
@@ -64,7 +63,9 @@ class Scenario(Settings):
         `over_frequency` takes True or False, for an empty table or none.
         """
         keys = apply_changes(self.document(), table_switches(changes, self.document()))
-        return type(self)(**{"fleet": self.fleet, "profiles": self.profiles, **keys})
+        if self.start is None or not self.is_synthetic:
+            keys.setdefault("profiles", self.profiles)
+        return type(self)(**{"fleet": self.fleet, **keys})
 
     @property
     def is_synthetic(self) -> bool:
@@ -168,6 +169,15 @@ class Scenario(Settings):
                 f"loads are part of demand_mw, but at {system.profiles.times[hour]:{TIME_FORMAT}} "
                 f"they draw {drawn[hour]:,.0f} MW and demand is {demand[hour]:,.0f} MW"
             )
+
+
+def _rows(fleet: Any) -> list[Mapping[str, Any]]:
+    if isinstance(fleet, Iterable) and not isinstance(fleet, str):
+        rows = [row.model_dump() if isinstance(row, Group) else row for row in fleet]
+        if all(isinstance(row, Mapping) for row in rows):
+            return rows
+    message = "must be a list with a dict for each row; load_scenario reads one from a file"
+    raise InputError([Problem(message, column="fleet")])
 
 
 def table_switches(changes: Mapping[str, Any], document: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,11 +1,12 @@
 """Prices, (37)-(42), from the duals of a cleared market."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ascost.errors import CheckError
 from ascost.inputs.profiles import Array
+from ascost.inputs.settings import Frequency
 from ascost.market import frequency
 from ascost.market.checker import Certificate, check_solve
 from ascost.market.clearing import Clearing
@@ -72,9 +73,11 @@ def _side_prices(clearing: Clearing, side: str, duals: Array, rocof: Array) -> P
     qss = duals[clearing.at(clearing.model.security[side].quasi_steady_state)]
 
     def at_nadir(weight: Array) -> Array:
-        return np.bincount(nadir.hours, duals[nadir.rows] * weight, clearing.pooled.hours)
+        return np.bincount(nadir.hours, duals[nadir.rows] * weight, clearing.pooled.hours).astype(
+            float
+        )
 
-    return Prices(
+    prices = Prices(
         loss_mw=clearing.loss_mw[side],
         services=Services(
             inertia=at_nadir(weights.inertia) + rocof,
@@ -85,6 +88,23 @@ def _side_prices(clearing: Clearing, side: str, duals: Array, rocof: Array) -> P
         nadir=at_nadir(nadir.instants_s),
         qss=qss,
     )
+    slower = "pfr" if limits.pfr_delivery_s >= limits.efr_delivery_s else "efr"
+    if clearing.pooled.column(f"{slower}_mw").any():
+        return prices
+    worth = _first_unit_worth(at_nadir(np.ones(len(nadir.rows))), prices.loss, limits)
+    return replace(prices, services=replace(prices.services, **{slower: worth}))
+
+
+def _first_unit_worth(nadir_dual: Array, loss_price: Array, limits: Frequency) -> Array:
+    """The price of the slower response where nobody offers it.
+
+    The faster one may then just equal the loss, so that frequency lies flat and every later row of
+    (29) is tight. Their duals can be traded for that of (30), changing no price but this one. Its
+    least value, at the latest instant, is what the first unit would save.
+    """
+    last_s = frequency.last_instant_s(limits)
+    instant_s = np.minimum(loss_price / np.maximum(nadir_dual, _NOISE), last_s)
+    return loss_price - nadir_dual * (instant_s - frequency.delivered_s(instant_s, last_s))
 
 
 def _rocof_duals(clearing: Clearing, duals: Array) -> dict[str, Array]:

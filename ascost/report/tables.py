@@ -84,6 +84,11 @@ def bill_per_mwh(result: Result, market: str = "") -> float:
     return float(result.summary[f"{market}bill"] / (result.summary["demand_mwh"] or float("nan")))
 
 
+def household_cost(result: Result, yearly_kwh: float, market: str = "") -> float:
+    """What a household would pay in a year of such hours, if consumers paid the whole bill."""
+    return bill_per_mwh(result, market) * yearly_kwh / 1000
+
+
 def by_hour(result: Result, column: str) -> pd.DataFrame:
     """One column of `result.groups`, with a row for each hour and a column for each group."""
     values = result.groups[column].to_numpy(float).reshape(len(result.hours), -1)

@@ -30,6 +30,7 @@ RULE_NOTES = {
     "per_mwh": "In proportion to output, in the style of the Australian NEM.",
     SOCIALISED: "Consumers pay it all, as in Great Britain today.",
 }
+HOUSEHOLD_KWH = 2700  # where a reader starts from
 NOT_DEFINED = "n/a"
 
 _SYMBOLS = {"GBP": "£", "EUR": "€", "USD": "$", "JPY": "¥", "INR": "₹", "AUD": "A$", "NZD": "NZ$"}

@@ -56,6 +56,32 @@ def test_a_service_that_nobody_offers_is_priced_at_the_worth_of_its_first_unit()
     assert none.hours["efr_price"][0] == approx(saving / (200 * 0.02), rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("offered", "missing", "offer", "limits"),
+    [
+        ("efr", "pfr", 50, {}),
+        ("efr", "pfr", 200, {}),
+        ("efr", "pfr", 5, {}),
+        ("efr", "pfr", 50, {"nadir_model": "cone"}),
+        ("pfr", "efr", 500, {"efr_delivery_s": 10, "pfr_delivery_s": 2}),
+    ],
+)
+def test_so_is_a_slower_one_where_the_faster_just_covers_the_loss(offered, missing, offer, limits):
+    fleet = [
+        row("Big", "thermal", 1, 100, min_mw=100, must_run=True),
+        row("Gas", "thermal", 400, 50, inertia_s=5, energy_offer=50, inertia_offer=1),
+        row("Reserve", "thermal", 30, 10, energy_offer=999, response_offer=offer)
+        | {f"{offered}_mw": 10},
+    ]
+    first = row("First", "thermal", 1, 1, energy_offer=999) | {f"{missing}_mw": 0.01}
+    none, little = (
+        run(small(rows, [150], frequency={"rocof_limit_hz_per_s": 2} | limits))
+        for rows in (fleet, [*fleet, first])
+    )
+    saving = none.summary["relaxed_cost"] - little.summary["relaxed_cost"]
+    assert none.hours[f"{missing}_price"][0] == approx(saving / 0.01, rel=0.01)
+
+
 def test_no_storage():
     result = gb_day(without("Battery", "Pumped Hydro"))
     assert not result.groups[["charging_mw", "stored_mwh"]].to_numpy().any()

@@ -12,7 +12,6 @@ from ascost.report.figure import Figure, template
 from ascost.report.lens import BASIS_UNITS, PENNY, Lens
 from ascost.report.marks import Measure
 
-HOUSEHOLD_KWH = 2700
 SCORECARD_NOTE = (
     "The spread is the standard deviation, over the hours, of a payer's charge per MWh, averaged "
     "over the payers by their energy. Runway and per MWh are in the style of real rules, not the "
@@ -91,14 +90,14 @@ def scorecard(lens: Lens) -> pd.DataFrame:
     return shown.assign(**{"How it shares the bill": notes})
 
 
-def socialised(lens: Lens, household_kwh: float = HOUSEHOLD_KWH) -> str:
+def socialised(lens: Lens, household_kwh: float = text.HOUSEHOLD_KWH) -> str:
     """What consumers would pay, per MWh and for a household."""
     rate = tables.bill_per_mwh(lens.result, lens.market)
     if pd.isna(rate) or lens.bill < PENNY:
         return "If consumers paid it all, there would be no charge per MWh to pass on."
-    yearly = lens.money(rate * household_kwh / 1000)
+    yearly = lens.money(tables.household_cost(lens.result, household_kwh, lens.market))
     if lens.before is not None:
-        before = tables.bill_per_mwh(lens.before.result, lens.market) * household_kwh / 1000
+        before = tables.household_cost(lens.before.result, household_kwh, lens.market)
         yearly += f" (baseline {lens.money(before)})"
     caution = (
         "" if lens.period == "year" else f", if the whole year were like the {lens.period} studied"
