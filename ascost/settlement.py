@@ -42,9 +42,8 @@ def allocate(players: Players, standalone: Array, bill: Array) -> Part:
         "runway": allocation.runway(players.unit_mw, units, bill),
         "per_mwh": allocation.per_mwh(players.unit_mw, units, bill),
     }
-    hours: Columns = {
-        "adjusted": (np.abs(costs - standalone) > _PRICE_ACCURACY * whole_bill + 1e-6).any(axis=1)
-    }
+    moved = np.abs(costs - standalone) > _PRICE_ACCURACY * whole_bill + 1e-6
+    hours: Columns = {"adjusted": moved.sum(axis=1) > 0}
     pools = {
         "units_running": units,
         "unit_mw": players.unit_mw,
