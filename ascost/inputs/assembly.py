@@ -12,7 +12,7 @@ from ascost.errors import InputError, Problem
 from ascost.inputs import builtin
 from ascost.inputs.fleet import make_group
 from ascost.inputs.keys import join_key, split_key
-from ascost.inputs.profiles import MAX_DEMAND_MW, Profiles
+from ascost.inputs.profiles import MAX_DEMAND_MW, OWN_COLUMNS, Profiles
 from ascost.inputs.scenario import Scenario
 from ascost.inputs.settings import Settings
 from ascost.inputs.tables import Reading, ReadOptions, Source
@@ -117,7 +117,7 @@ def _add_profiles(draft: _Draft, open_table: Callable[[], Table]) -> None:
         draft.notes += table.log.notes
     except InputError as error:
         draft.problems += error.problems
-        factors = dict.fromkeys(offered, np.zeros(1))
+        factors = {name: np.zeros(1) for name in offered if name not in OWN_COLUMNS}
         draft.keys["profiles"] = Profiles(builtin.DEFAULT_WEEK, np.array([MAX_DEMAND_MW]), factors)
         for key in ("start", "hours", "peak_demand_mw"):
             draft.keys.pop(key, None)

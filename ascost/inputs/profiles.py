@@ -18,6 +18,7 @@ Array = NDArray[np.float64]
 HOUR = timedelta(hours=1)
 TIME_FORMAT = "%Y-%m-%dT%H:%M:%SZ"
 MAX_DEMAND_MW = 1e8
+OWN_COLUMNS = {"time", "demand_mw"}
 
 
 def as_utc(time: datetime) -> datetime:
@@ -81,7 +82,7 @@ class Profiles:
     def _problems(self) -> Iterator[Problem]:
         if not len(self):
             yield Problem("the profiles have no hours", "profiles")
-        for name in sorted({"time", "demand_mw"} & set(self.factors)):
+        for name in sorted(OWN_COLUMNS & set(self.factors)):
             yield Problem("cannot also be the name of a capacity factor", "profiles", column=name)
         for name, series in {**self.factors, "demand_mw": self.demand_mw}.items():
             most = MAX_DEMAND_MW if name == "demand_mw" else 1

@@ -91,7 +91,7 @@ def _side_prices(clearing: Clearing, side: str, duals: Array, rocof: Array) -> P
     slower = "pfr" if limits.pfr_delivery_s >= limits.efr_delivery_s else "efr"
     if clearing.pooled.column(f"{slower}_mw").any():
         return prices
-    worth = _first_unit_worth(at_nadir(np.ones(len(nadir.rows))), prices.loss, limits)
+    worth = _first_unit_worth(at_nadir(np.ones(len(nadir.rows))), prices.nadir + qss, limits)
     return replace(prices, services=replace(prices.services, **{slower: worth}))
 
 
@@ -100,7 +100,8 @@ def _first_unit_worth(nadir_dual: Array, loss_price: Array, limits: Frequency) -
 
     The faster one may then just equal the loss, so that frequency lies flat and every later row of
     (29) is tight. Their duals can be traded for that of (30), changing no price but this one. Its
-    least value, at the latest instant, is what the first unit would save.
+    least value, at the latest instant, is what the first unit would save. `loss_price` leaves out
+    the RoCoF limit's part, which response cannot help.
     """
     last_s = frequency.last_instant_s(limits)
     instant_s = np.minimum(loss_price / np.maximum(nadir_dual, _NOISE), last_s)
