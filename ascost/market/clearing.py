@@ -27,6 +27,7 @@ TOLERANCE, FINE_TOLERANCE = 1e-6, 1e-8
 
 _FLOOR_MWS = 2e-7  # just above the solver's own tolerance
 _MOST_ROUNDS = 200
+_FEW_HOURS, _FAN = 24, 14
 _SCHEDULE_ONLY = ("response_by_mode", "even_flow")
 _TIE_BREAK = 1e-5  # the price of strain, as a part of the dearest energy offer
 _parameters_in_use = threading.Lock()
@@ -46,6 +47,13 @@ class NadirRows:
     rows: Indices
     hours: Indices
     instants_s: Array
+
+
+def _around(
+    hours: np.ndarray, instant_s: Array, part: float, count: int
+) -> list[tuple[np.ndarray, Array]]:
+    """`count` instants for each of these hours, spread to a part either side of its own."""
+    return [(hours, instant_s[hours] * (1 + step)) for step in np.linspace(-part, part, count)]
 
 
 class Clearing:
@@ -136,18 +144,19 @@ class Clearing:
             missed = short_mws > np.maximum(tolerance * instant_s * loss_mw, _FLOOR_MWS)
             if not missed.any() or (side, "nadir") in self._lifted:
                 continue
-            hours, instants_s = [np.flatnonzero(missed)], [instant_s[missed]]
+            hours = np.flatnonzero(missed)
+            rows = [(hours, instant_s[hours])]
             if duals is not None:
                 priced, priced_s = self._priced_instants(side, duals)
-                priced &= missed
                 # Rows this far either side of an instant meet the tolerance at it.
-                for nudge in (-(tolerance**0.5), tolerance**0.5):
-                    hours.append(np.flatnonzero(priced))
-                    instants_s.append(priced_s[priced] * (1 + nudge))
-            last_s = frequency.last_instant_s(limits)
-            self.add_nadir_rows(
-                side, np.concatenate(hours), np.minimum(np.concatenate(instants_s), last_s)
-            )
+                rows += _around(np.flatnonzero(priced & missed), priced_s, tolerance**0.5, 2)
+            if len(hours) <= _FEW_HOURS:
+                # A solve costs much the same however few rows are new, so a few hours get many,
+                # over the stretch in which a miss of this size can put the true instant.
+                miss = short_mws[hours] / np.maximum(instant_s * loss_mw, _FLOOR_MWS)[hours]
+                rows += _around(hours, instant_s, min(2 * miss.max() ** 0.5, 0.9), _FAN)
+            hours, instants_s = map(np.concatenate, zip(*rows, strict=True))
+            self.add_nadir_rows(side, hours, instants_s.clip(max=frequency.last_instant_s(limits)))
             added = True
         return added
 

@@ -17,7 +17,7 @@ from ascost.market.plants import Block, build_plant, figures
 from ascost.market.pools import Form, PooledSystem
 
 # The rows of (29) that a model starts with, as fractions of the later delivery time.
-FIRST_INSTANTS = np.array([0.0, 0.15, 0.3, 0.45, 0.65, 1.0])
+FIRST_INSTANTS = np.array([0.2, 0.4, 0.7, 1.0])
 
 
 @dataclass(frozen=True)

@@ -82,12 +82,12 @@ def _commitment(b: Block, form: Form) -> None:
         """(3), whose slack is the number of stops."""
         return b.starts[t] >= b.units_on[t] - b.units_on[t - 1]
 
-    @b.Constraint(later_hours)
+    @b.Constraint(later_hours if form.min_up_h > 1 else ())
     def min_up_time(b: Block, t: int) -> Any:
         """(6): units that started lately are still on."""
         return starts_within(form.min_up_h, t) <= b.units_on[t]
 
-    @b.Constraint(later_hours)
+    @b.Constraint(later_hours if form.min_off_h > 1 else ())
     def min_down_time(b: Block, t: int) -> Any:
         """(4) and (5): units that stopped lately are still off. By (3), that is in starts:"""
         return starts_within(form.min_off_h, t) <= b.count - b.units_on[max(t - form.min_off_h, 0)]

@@ -36,11 +36,11 @@ def round_commitment(clearing: Clearing) -> bool:
 
 
 def _dive(clearing: Clearing, steps: list[Step]) -> bool:
-    solver, nadir_holds = clearing.solver, True
-    while _fix_one(clearing, steps) or not nadir_holds:
+    solver, settled = clearing.solver, False  # the last solve may not have had a schedule's rows
+    while _fix_one(clearing, steps) or not settled:
         if not solver.solve():
             return False
-        nadir_holds = not clearing.add_missed_rows(solver.x, solver.duals)
+        settled = not clearing.add_missed_rows(solver.x, solver.duals)
     return True
 
 

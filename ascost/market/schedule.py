@@ -48,8 +48,6 @@ def find_schedule(relaxation: Clearing, exact_within_s: float | None = None) -> 
     """
     clearing = relaxation.fork()
     clearing.add_schedule_rows()
-    if not clearing.solve():
-        return None
     search = _Search(clearing, relaxation.cost)
     if round_commitment(clearing):
         search.offer()
@@ -69,7 +67,7 @@ def has_schedule(relaxation: Clearing) -> bool:
     """Whether `find_schedule` would succeed quickly: a large problem is not searched."""
     clearing = relaxation.fork()
     clearing.add_schedule_rows()
-    if clearing.solve() and round_commitment(clearing):
+    if round_commitment(clearing):
         return True
     small = len(clearing.compiled.integers) <= _SMALL_INTEGERS
     return small and find_schedule(relaxation) is not None
