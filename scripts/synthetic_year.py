@@ -49,7 +49,8 @@ def read_year(path: Path) -> pd.DataFrame:
         pd.date_range(f"{number}", f"{number}-12-31 23:00", freq="h", tz="UTC")
     ):
         raise typer.BadParameter(f"{path} must hold every hour of one calendar year, in order")
-    return year[list(SERIES)].assign(demand_mw=year[DEMAND] / year[DEMAND].max() * PEAK_DEMAND_MW)
+    scale = PEAK_DEMAND_MW / year[DEMAND].max()  # as a scenario scales it, to the last bit
+    return year[list(SERIES)].assign(demand_mw=year[DEMAND] * scale)
 
 
 def fit_table(year: pd.DataFrame) -> synthetic.Table:
