@@ -1,8 +1,10 @@
 """A draft's solve, and waiting for it in a way that the next lever move can interrupt."""
 
+import itertools
 import time
 from collections.abc import Sequence
 
+import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from ascost.errors import AscostError, InputError
@@ -11,7 +13,8 @@ from ascost.jobs.service import shared_service
 from ascost.jobs.ticket import State, Ticket
 from ascost.result import Result
 
-_STEP_S = 0.2
+_STEP_S = 0.04
+_STEPS_PER_REDRAW = 5
 _USUAL_S = 1.5
 
 
@@ -65,8 +68,12 @@ class Solve:
 
 
 def wait_for(solves: Sequence[Solve], place: DeltaGenerator, heading: str = "") -> None:
-    """Return the moment that all are done. Streamlit can stop the run at each step of the bar."""
+    """Return the moment that all are done. The next move can stop the run at each step."""
     for solve in solves:
-        while not solve.done:
-            solve.show_progress(place, heading)
+        for step in itertools.count():
+            if solve.done:
+                break
+            if step % _STEPS_PER_REDRAW == 0:
+                solve.show_progress(place, heading)
             solve.wait(_STEP_S)
+            st.session_state.get("workspace")  # Streamlit looks for a newer request at each read
