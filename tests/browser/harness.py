@@ -12,6 +12,8 @@ from pathlib import Path
 
 import psutil
 from playwright.sync_api import expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from ascost.paths import ROOT
 from ascost.ui.navigation import PAGES
@@ -20,7 +22,8 @@ TIMEOUT_MS = 90_000
 PROJECTOR = {"width": 1280, "height": 720}
 PHONE = {"width": 390, "height": 844}
 
-# True once the script has been idle, with every chart drawn, for a third of a second.
+# True once the script has been idle, with every chart drawn, for several looks in a row.
+# They are counted, and not timed, since a busy browser does no work between two looks.
 _SETTLED = """() => {
   const app = document.querySelector('[data-testid="stApp"]');
   const charts = [...document.querySelectorAll('[data-testid="stVegaLiteChart"]')];
@@ -28,9 +31,39 @@ _SETTLED = """() => {
     && document.querySelector('.st-key-context, .stAlert, .stException')
     && !document.querySelector('[data-testid="stSkeleton"], [data-stale="true"]')
     && charts.every(chart => !chart.checkVisibility() || chart.querySelector('svg, canvas'));
-  window.idleSince = idle ? window.idleSince ?? performance.now() : undefined;
-  return idle && performance.now() - window.idleSince > 350;
+  window.idleLooks = idle ? (window.idleLooks ?? 0) + 1 : 0;
+  return window.idleLooks > 6;
 }"""
+
+
+class Runs:
+    """Follows a page's socket, since the page looks idle until a busy server starts the run."""
+
+    def __init__(self, page):
+        self.asked = self.running = False
+        self.count = 0
+        page.on("websocket", self._follow)
+
+    @property
+    def pending(self):
+        return self.asked or self.running
+
+    def _follow(self, stream):
+        stream.on("framesent", self._sent)
+        stream.on("framereceived", self._received)
+
+    def _sent(self, data):
+        message = BackMsg.FromString(data)
+        if message.HasField("rerun_script") and not message.rerun_script.is_auto_rerun:
+            self.asked = True
+
+    def _received(self, data):
+        message = ForwardMsg.FromString(data)
+        if message.HasField("new_session"):
+            self.asked, self.running = False, True
+            self.count += 1
+        elif message.HasField("script_finished"):
+            self.running = message.script_finished == message.FINISHED_EARLY_FOR_RERUN
 
 
 class Server:
@@ -126,6 +159,7 @@ class Dashboard:
         self.context = browser.new_context(viewport=viewport, color_scheme=theme)
         self.context.set_default_timeout(TIMEOUT_MS)
         self.page = self.context.new_page()
+        self._runs = Runs(self.page)
         self.main = self.page.get_by_test_id("stMainBlockContainer")
         self.sidebar = self.page.get_by_test_id("stSidebar")
 
@@ -139,8 +173,16 @@ class Dashboard:
 
     def settle(self):
         """Wait until all is drawn, and fail if the page raised an exception."""
-        self.page.evaluate("window.idleSince = undefined")
-        self.page.wait_for_function(_SETTLED, polling=50)
+        deadline = time.monotonic() + TIMEOUT_MS / 1000
+        while True:
+            while self._runs.pending:
+                assert time.monotonic() < deadline, f"No answer came:\n{self.server.log[-4000:]}"
+                self.page.wait_for_timeout(20)
+            answered = self._runs.count
+            self.page.evaluate("window.idleLooks = 0")
+            self.page.wait_for_function(_SETTLED, polling=50)
+            if not self._runs.pending and self._runs.count == answered:
+                break
         assert not self.page.get_by_text("Page not found").count()
         assert not self.page.get_by_test_id("stException").count(), self.server.log[-4000:]
         return self

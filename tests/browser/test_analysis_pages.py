@@ -72,9 +72,10 @@ def test_a_heat_map_can_be_stopped_and_resumed_and_marks_the_impossible(dashboar
     dashboard.settle()
     fill(dashboard, "Points", 7, 0)
     fill(dashboard, "Points", 7, 1)
-    dashboard.main.get_by_role("button", name="Sweep both levers").click()
-    dashboard.main.get_by_role("button", name="Stop", exact=True).click()
-    expect(dashboard.main).to_contain_text("Stopped:", timeout=TIMEOUT_MS)
+    with dashboard.server.workers_paused():
+        dashboard.main.get_by_role("button", name="Sweep both levers").click()
+        dashboard.main.get_by_role("button", name="Stop", exact=True).click()
+        expect(dashboard.main).to_contain_text("Stopped:", timeout=TIMEOUT_MS)
     assert dashboard.settle().charts() == 2
     assert "not solved yet" in set(chart_data(dashboard)["outcome"])
 

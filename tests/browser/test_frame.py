@@ -39,7 +39,8 @@ def test_a_slider_gives_the_commands_figures_and_they_last(dashboard, tmp_path):
         money(x, "GBP") for x in (summary["bill"], summary["cross_subsidy"]["proportional"])
     }
 
-    assert expected.isdisjoint(figures(dashboard.open("", DAY)))
+    start = figures(dashboard.open("", DAY))
+    assert start and expected.isdisjoint(start)
     assert "set by Big Nuclear in 24 of 24 hours" in dashboard.sidebar.inner_text()
     moved = figures(dashboard.move("Largest unit", -2))
     assert expected <= set(moved)
