@@ -60,7 +60,8 @@ class Figure:
     @cached_property
     def spec(self) -> Spec:
         """Vega-Lite without the data."""
-        return self.chart if isinstance(self.chart, dict) else _spec(self.chart)
+        spec = self.chart if isinstance(self.chart, dict) else _spec(self.chart)
+        return _names_in_order(spec, self.data)
 
     @cached_property
     def values(self) -> pd.DataFrame:
@@ -136,6 +137,15 @@ def _spec(chart: alt.TopLevelMixin) -> Spec:
         | _without_empty_data(spec)
         | {"config": _STYLE | spec.get("config", {})}
     )
+
+
+def _names_in_order(spec: Spec, data: pd.DataFrame) -> Spec:
+    """Spell out an axis that follows the data's order. Vega would keep the order it first saw."""
+    y = spec.get("encoding", {}).get("y", {})
+    if y.get("sort", "") is not None or y["field"] not in data:
+        return spec
+    scale = {"domain": data[y["field"]].unique().tolist()} | y.get("scale", {})
+    return spec | {"encoding": spec["encoding"] | {"y": y | {"scale": scale}}}
 
 
 def _without_empty_data(spec: Spec) -> Spec:

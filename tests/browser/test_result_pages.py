@@ -113,3 +113,18 @@ def test_the_over_frequency_market_shows_only_when_it_is_on(dashboard):
     )
     assert "Data Centres" in chart(dashboard.go_to("Who pays"), "over_what-each").inner_text()
     assert "Over-frequency bill" in dashboard.go_to("Overview").text()
+
+
+def test_bars_are_put_in_order_again_when_a_lever_moves(dashboard):
+    def drawn():
+        names = chart(dashboard, "what-each").locator(
+            '[aria-label^="Y-axis"] .role-axis-label text'
+        )
+        by_height = "all => all.map(n => [n.getBoundingClientRect().top, n.textContent])"
+        return [name for _, name in sorted(names.evaluate_all(by_height))]
+
+    dashboard.open("who_pays", f"{DAY}&largest=1650")
+    before = drawn()
+    dashboard.move("Largest unit", 6)
+    in_the_data = pd.read_csv(io.BytesIO(dashboard.download("CSV")))["group"].unique()
+    assert drawn() == list(in_the_data) != before
