@@ -11,6 +11,7 @@ lens = results.begin("Dispatch and security")
 results.lead(dispatch.the_mix(lens))
 results.draw(lens, dispatch.stack(lens))
 if lens.before:
+    results.draw(lens, dispatch.change(lens))
     results.draw(lens, dispatch.energy(lens))
 results.aside(findings.the_gap(lens.result))
 

@@ -73,6 +73,17 @@ def end_label(position: str, words: str) -> alt.Chart:
     return label.transform_calculate(end=position, label=words).encode(x="end:Q", text="label:N")
 
 
+def ghost() -> alt.Chart:
+    """A grey bar as long as the field `baseline`."""
+    return alt.Chart().mark_bar(color=NEUTRAL, opacity=0.25).encode(x="baseline:Q")
+
+
+def baseline_tick() -> alt.Chart:
+    """An upright line at the field `baseline`."""
+    tick = alt.Chart().mark_tick(color=INK, thickness=2, size=15, opacity=1, orient="vertical")
+    return tick.encode(x="baseline:Q")
+
+
 @template
 def _side_by_side(
     measure: Measure, series: str, colours: dict[str, str], compared: bool
@@ -85,7 +96,7 @@ def _side_by_side(
     )
     tips = {"Group": marks.as_text("group"), series.capitalize(): marks.as_text(series)}
     tips |= _value_tips(measure.title, measure, compared)
-    layers = [*[_ghost()] * compared, marks.with_tooltip(bars, tips)]
+    layers = [*[ghost()] * compared, marks.with_tooltip(bars, tips)]
     layers += _annotations(measure, "datum.value", compared)
     return alt.LayerChart(layer=[layer.encode(**offset) for layer in layers]).encode(y=name_y())
 
@@ -107,13 +118,9 @@ def _with_net(measure: Measure, colours: dict[str, str], compared: bool) -> alt.
         .transform_calculate(right="max(datum.value, 0)")
         .transform_aggregate(groupby=["group"], **sums)
     )
-    ghost = _ghost().transform_aggregate(groupby=["group"], baseline="sum(baseline)")
-    layers = [*[ghost] * compared, marks.with_tooltip(bars, tips), totals]
+    before = ghost().transform_aggregate(groupby=["group"], baseline="sum(baseline)")
+    layers = [*[before] * compared, marks.with_tooltip(bars, tips), totals]
     return alt.LayerChart(layer=layers).encode(y=name_y())
-
-
-def _ghost() -> alt.Chart:
-    return alt.Chart().mark_bar(color=NEUTRAL, opacity=0.25).encode(x="baseline:Q")
 
 
 def _annotations(measure: Measure, end: str, compared: bool) -> list[alt.Chart]:
@@ -124,10 +131,9 @@ def _annotations(measure: Measure, end: str, compared: bool) -> list[alt.Chart]:
     known = "isValid(datum.value) && isValid(datum.baseline)"
     moved = f"abs({_CHANGE}) > max({PENNY}, 5e-4 * abs(datum.value))"
     change = f"' (' + ({_CHANGE} > 0 ? '+' : '') + {measure.shown(_CHANGE)} + ')'"
-    tick = alt.Chart().mark_tick(color=INK, thickness=2, size=15, opacity=1, orient="vertical")
     position = f"max(0, {end} || 0, datum.baseline || 0)"
     label = end_label(position, f"{words} + ({known} && {moved} ? {change} : '')")
-    return [tick.encode(x="baseline:Q"), label]
+    return [baseline_tick(), label]
 
 
 def _value_tips(name: str, measure: Measure, compared: bool) -> dict[str, str]:

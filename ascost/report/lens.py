@@ -147,6 +147,15 @@ class Lens:
         assert self.before is not None
         return self.before.hourly(name).reindex(self.result.hours.index)
 
+    def laid(self, hourly: pd.DataFrame) -> pd.DataFrame:
+        """A table by the baseline's hours, laid hour for hour on this horizon."""
+        return hourly.reset_index(drop=True).reindex(self.result.hours.index)
+
+    def before_at(self, hour: int) -> "Lens | None":
+        """The baseline, if it is long enough to have an hour in this position."""
+        before = self.before
+        return before if before is not None and hour < len(before.result.hours) else None
+
     def calm(self) -> pd.Series:
         """The hours without a scarcity price: all demand is met, at no more than a high offer."""
         lost_load = self.result.scenario.market.value_of_lost_load

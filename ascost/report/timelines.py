@@ -1,5 +1,6 @@
 """Charts over time. Each row of the data has a `time`, and holds for one step from then."""
 
+from collections.abc import Callable
 from typing import Any
 
 import altair as alt
@@ -24,6 +25,15 @@ def long_form(lens: Lens, hourly: pd.DataFrame) -> pd.DataFrame:
         "value": steps.to_numpy(float)[:, active].ravel(),
     }
     return pd.DataFrame(columns)
+
+
+def with_baseline(lens: Lens, table: Callable[[Lens], pd.DataFrame]) -> pd.DataFrame:
+    """The long form of a table, with a column `baseline` if there is one."""
+    data = long_form(lens, table(lens))
+    if lens.before is None:
+        return data
+    before = long_form(lens, lens.laid(table(lens.before))).rename(columns={"value": "baseline"})
+    return data.merge(before, "outer", ["time", "group"])
 
 
 def in_parts(lens: Lens, parts: dict[str, pd.DataFrame]) -> pd.DataFrame:
@@ -56,11 +66,15 @@ def notes(lens: Lens, *sentences: str, compared: bool = False) -> str:
     """A time chart's note, with what is said of every such chart."""
     said = [*sentences, "Each step is a day's mean." if lens.step_h > 1 else ""]
     if compared and lens.before is not None:
-        same = lens.before.hourly("time").iloc[0] == lens.hourly("time").iloc[0]
-        said.append(
-            f"The dashed line is the baseline{'' if same else ', from its own first hour'}."
-        )
+        said.append(f"Dashed lines are {the_baseline(lens)}.")
     return " ".join(filter(None, said))
+
+
+def the_baseline(lens: Lens) -> str:
+    """Names the baseline, and says how it is laid if it starts at another time."""
+    assert lens.before is not None
+    same = lens.before.hourly("time").iloc[0] == lens.hourly("time").iloc[0]
+    return "the baseline" if same else "the baseline, from its own first hour"
 
 
 def value_y(measure: Measure, field: str = "value", top: float | None = None) -> alt.Y:
@@ -84,14 +98,18 @@ def spanned(step_h: int, chart: alt.Chart, titled: bool = True) -> alt.Chart:
     return ends.encode(x=marks.time_x("instant", titled), x2="until")
 
 
+def dashed_line() -> alt.Chart:
+    """The baseline's mark."""
+    return alt.Chart().mark_line(color=INK, strokeDash=[4, 3], strokeWidth=1.2, clip=True)
+
+
 def against_baseline(
     step_h: int, y: alt.Y, dashed: str, tips: dict[str, str], titled: bool = True
 ) -> list[alt.Chart]:
     """Layers: a line, the field `dashed` if one is named, and a tooltip anywhere in each step."""
     drawn = [alt.Chart().mark_line(color=SERIES[0], clip=True).encode(y=y)]
     if dashed:
-        line = alt.Chart().mark_line(color=INK, strokeDash=[4, 3], strokeWidth=1.2, clip=True)
-        drawn.append(line.encode(y=f"{dashed}:Q"))
+        drawn.append(dashed_line().encode(y=f"{dashed}:Q"))
     target = spanned(step_h, alt.Chart().mark_rect(opacity=0, clip=True), titled)
     tipped = marks.with_tooltip(target, {"Time": marks.as_time()} | tips)
     return [*(stepped(step_h, layer, titled) for layer in drawn), tipped]
@@ -99,18 +117,18 @@ def against_baseline(
 
 @template
 def lines(
-    step_h: int, measure: Measure, colours: dict[str, str], top: float | None = None
+    step_h: int, measure: Measure, colours: dict[str, str], compared: bool, top: float | None = None
 ) -> alt.LayerChart:
-    """A line for each group."""
-    drawn = stepped(
-        step_h,
-        alt.Chart().mark_line(clip=top is not None).encode(color=marks.colour("group", colours)),
-    )
+    """A line for each group, and a dashed one for its `baseline`."""
+    drawn = [dashed_line().encode(y="baseline:Q")] * compared
+    drawn.append(alt.Chart().mark_line(clip=top is not None))
+    drawn = [stepped(step_h, line.encode(color=marks.colour("group", colours))) for line in drawn]
+    tips = _tips(measure) | ({"Baseline": measure.shown("datum.baseline")} if compared else {})
     target = (
         alt.Chart().mark_circle(size=120, opacity=0, clip=True).encode(x=marks.time_x("instant"))
     )
     target = target.transform_calculate(instant=f"datum.time + {step_h * _HOUR_MS / 2}")
-    layers = [drawn, marks.with_tooltip(target, _tips(measure))]
+    layers = [*drawn, marks.with_tooltip(target, tips)]
     return alt.LayerChart(layer=layers, height=320).encode(y=value_y(measure, top=top))
 
 

@@ -14,7 +14,7 @@ from tests.browser.harness import PHONE, PROJECTOR, TIMEOUT_MS
 
 DAY = "v=1&preset=paper&hours=24"
 CHANGED = "v=1&preset=smaller-unit&hours=24&base.preset=paper&base.hours=24"
-PAGES = {"": 4, "who_pays": 5, "prices": 1, "dispatch": 3, "standalone": 4, "who_earns": 2}
+PAGES = {"": 4, "who_pays": 5, "prices": 1, "dispatch": 4, "standalone": 4, "who_earns": 2}
 
 # The words of each chart that reach past its edge or the window's.
 CLIPPED = """charts => charts.flatMap(chart => {

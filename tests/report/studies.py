@@ -84,6 +84,7 @@ def every_figure(lens):
         prices.over_time(lens),
         dispatch.stack(lens),
         dispatch.energy(lens),
+        *([dispatch.change(lens)] if lens.before else []),
         security.traces(lens, security.tightest_hour(lens)),
         standalone.over_time(lens),
         standalone.unit_output(lens),

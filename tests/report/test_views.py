@@ -12,6 +12,7 @@ from ascost.columns import OVER
 from ascost.report import findings, text
 from ascost.report.lens import Lens
 from ascost.report.views import dispatch, one_hour, payments, prices, security, standalone, subsidy
+from ascost.study import run
 from tests.market.systems import series
 from tests.report.studies import HOSTILE, SCENARIOS, SPIKE_HOUR, every_figure, every_word, study
 
@@ -31,7 +32,8 @@ def test_every_view_copes_with_the_result(name):
 
 def test_every_chart_is_valid_vega_lite_and_draws_users_text_as_text():
     result, drawn = study("hostile"), ""
-    for figure in every_figure(Lens(result, result)):
+    baseline = run(result.scenario.with_changes({"largest_unit_mw": 120}))
+    for figure in every_figure(Lens(result, baseline)):
         spec = figure.spec | {"data": {"values": []}}
         alt.Root.validate(spec)
         svg = figure.svg()
@@ -62,6 +64,35 @@ def test_a_baseline_shows_as_a_difference():
     assert bars.loc["A", ["value", "baseline"]].tolist() == pytest.approx(
         [side.payments["nucleolus"]["A"] for side in (now, then)]
     )
+
+
+def test_the_hourly_charts_hold_the_baselines_own_figures():
+    now, then = study("changed"), study("island")
+    lens = Lens(now, then)
+    costs = standalone.over_time(lens).data.query("group == 'A'")
+    assert costs["value"].tolist() == pytest.approx(series(now, "A", "standalone_cost"))
+    assert costs["baseline"].tolist() == pytest.approx(series(then, "A", "standalone_cost"))
+    points = standalone.against_output(lens).data.query("group == 'A'")
+    assert points.groupby("case")["unit_mw"].max().to_dict() == {"Baseline": 150, "Current": 120}
+    line = subsidy.by_hour(lens).data.query("part == 'Baseline'")["value"]
+    assert line.tolist() == pytest.approx(then.hours["cross_subsidy_proportional"].tolist())
+
+    trace = security.traces(lens, 1).data.query("case == 'Baseline'")
+    assert set(trace["loss_mw"]) == {150}
+    assert 60 - trace["frequency_hz"].min() == pytest.approx(then.hours["nadir_deviation_hz"][1])
+    marked = one_hour.runway(lens, 1).data.query("group == 'A'")["baseline_cost"]
+    assert marked.iloc[0] == pytest.approx(then.hours["bill"][1])
+    was = text.money(then.hours["cross_subsidy_proportional"][1], "CLP")
+    assert one_hour.the_coalition(lens, 1).endswith(f"the overcharge is {was}.")
+
+
+def test_the_change_in_output_balances_and_ends_with_the_shorter_horizon():
+    short = run(SCENARIOS["island"]().with_changes({"hours": 2}))
+    lens = Lens(study("changed"), short)
+    moved = dispatch.change(lens).data.groupby(["time", "group"])["value"].sum().unstack()
+    assert moved["A"].tolist() == pytest.approx([-30, -30])
+    assert moved.sum(axis=1).tolist() == pytest.approx([0, 0], abs=1e-3)
+    assert "baseline" not in security.traces(lens, 3).note + one_hour.runway(lens, 3).note
 
 
 def test_a_baseline_keeps_groups_that_have_gone_and_says_when_it_is_not_alike():

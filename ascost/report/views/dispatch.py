@@ -53,6 +53,27 @@ def stack(lens: Lens) -> Figure:
     return Figure(f"What produces, {lens.by_step}", _stack(lens.step_h, unit, colours), data, note)
 
 
+def change(lens: Lens) -> Figure:
+    """Each group's output less its charging, against the baseline's, in the hours both have."""
+    assert lens.before is not None
+    unit, size = _power_unit(lens)
+    now, then = (
+        side.folded(side.grid("output_mw") - side.grid("charging_mw")).reset_index(drop=True)
+        for side in (lens, lens.before)
+    )
+    moved = lens.laid(now.sub(then, fill_value=0).iloc[: len(then)]) / size
+    moved = moved[[label for label in lens.palette.colours if label in moved]]
+    parts = {"more": moved.clip(lower=0), "less": moved.clip(upper=0)}
+    data = timelines.in_parts(lens, parts).dropna().assign(unit=unit)
+    chart = _change(lens.step_h, unit, lens.palette.of(data["group"].unique()))
+    note = timelines.notes(
+        lens,
+        f"Above the line a technology gives more than in {timelines.the_baseline(lens)}, and below "
+        "it less. Storage counts net of its charging. Equally cheap schedules differ in timing.",
+    )
+    return Figure(f"How output has moved, {lens.by_step}", chart, data, note)
+
+
 def energy(lens: Lens) -> Figure:
     """Each group's energy over the horizon, now and in the baseline."""
     unit, size = _power_unit(lens)
@@ -87,3 +108,9 @@ def _stack(step_h: int, unit: str, colours: dict[str, str]) -> alt.LayerChart:
         line.encode(y="value:Q").transform_filter("datum.part == 'demand'"),
     ]
     return alt.LayerChart(layer=layers, height=400)
+
+
+@template
+def _change(step_h: int, unit: str, colours: dict[str, str]) -> alt.LayerChart:
+    measure = Measure("Change in power", unit=unit)
+    return timelines.stack(step_h, measure, colours).properties(height=320)

@@ -24,15 +24,19 @@ def the_coalition(lens: Lens, hour: int, rule: str = "proportional") -> str:
     """The hour's most overcharged coalition, in words."""
     when = text.hour_label(lens.hourly("time")[hour])
     amount = lens.hourly(f"cross_subsidy_{rule}")[hour]
+    was = ""
+    if before := lens.before_at(hour):
+        then = lens.money(before.hourly(f"cross_subsidy_{rule}")[hour])
+        was = f" In the baseline's matching hour, the overcharge is {then}."
     if amount < PENNY:
-        return f"On {when}, {text.RULE_PHRASES[rule]} overcharges nobody."
+        return f"On {when}, {text.RULE_PHRASES[rule]} overcharges nobody.{was}"
     members, alone = _members(lens, hour, rule), lens.hourly(f"coalition_cost_{rule}")[hour]
     units = text.counted(lens.grid("units_running").iloc[hour][members].sum(), "unit")
     names = lens.grid(rule).iloc[hour][members].sort_values(ascending=False).index
     return (
         f"On {when}, {text.RULE_PHRASES[rule]} charges {lens.money(alone + amount)} to {units} of "
         f"{text.listed(list(names))}. On their own they would need only {lens.money(alone)} of "
-        f"services, so they overpay by {lens.money(amount)}."
+        f"services, so they overpay by {lens.money(amount)}.{was}"
     )
 
 
@@ -53,12 +57,18 @@ def coalition(lens: Lens, hour: int, rule: str = "proportional") -> Figure:
 def runway(lens: Lens, hour: int) -> Figure:
     """The hour's game as a runway: each unit needs the layers up to its stand-alone cost."""
     data = _layers(lens, hour)
-    chart = _runway(lens.currency, lens.palette.colours)
+    if before := lens.before_at(hour):
+        data["baseline_cost"] = data["group"].map(
+            _layers(before, hour).groupby("group")["top"].max()
+        )
+    chart = _runway(lens.currency, lens.palette.colours, before is not None)
     note = (
         "Like aircraft on a runway, each unit needs only the length up to its own cost. The "
         "Shapley value divides each layer equally among the units that need it (÷), and the "
         "figure is what one unit then pays. A layer has the colour of the first group to need it."
     )
+    if before is not None:
+        note += " A grey bar is the unit's cost in the baseline's matching hour."
     sized = chart | {"height": 32 * data["group"].nunique() + 55}
     return Figure(
         "The hour's cost layers, as a runway", sized, data, f"{note} {lens.hour_note(hour)}"
@@ -106,7 +116,7 @@ def _coalition(currency: str, colours: dict[str, str], rule: str) -> alt.LayerCh
 
 
 @template
-def _runway(currency: str, colours: dict[str, str]) -> alt.LayerChart:
+def _runway(currency: str, colours: dict[str, str], compared: bool) -> alt.LayerChart:
     x = bars.value_x(Measure("Stand-alone cost of one unit", currency, "h"), "bottom", 85)
     layers = alt.Chart(mark="bar").encode(
         x=x, x2="top", color=marks.colour("added_by", colours, ())
@@ -126,8 +136,12 @@ def _runway(currency: str, colours: dict[str, str]) -> alt.LayerChart:
         .transform_calculate(middle="(datum.bottom + datum.top) / 2", label=divided)
         .encode(x="middle:Q", text="label:N", color=marks.ink("added_by", colours))
     )
-    label = bars.end_label("datum.cost", f"'pays ' + {marks.as_money('pays', currency)}")
-    totals = alt.LayerChart(layer=[label])
-    totals = totals.transform_aggregate(groupby=["group"], cost="max(top)", pays="sum(each_pays)")
-    chart = alt.LayerChart(layer=[marks.with_tooltip(layers, tips), sharing, totals])
+    pays = f"'pays ' + {marks.as_money('pays', currency)}"
+    label = bars.end_label("max(datum.cost, datum.baseline || 0)", pays)
+    totals = alt.LayerChart(layer=[label, *[bars.baseline_tick()] * compared]).transform_aggregate(
+        groupby=["group"], cost="max(top)", pays="sum(each_pays)", baseline="max(baseline_cost)"
+    )
+    ghost = bars.ghost().transform_aggregate(groupby=["group"], baseline="max(baseline_cost)")
+    drawn = [*[ghost] * compared, marks.with_tooltip(layers, tips), sharing, totals]
+    chart = alt.LayerChart(layer=drawn)
     return chart.encode(y=bars.name_y()).resolve_scale(color="independent")

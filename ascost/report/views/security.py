@@ -9,11 +9,11 @@ import pandas as pd
 from ascost.inputs.settings import Frequency
 from ascost.market import frequency
 from ascost.report import marks, text
-from ascost.report.colours import INK
+from ascost.report.colours import INK, NEUTRAL
 from ascost.report.figure import Figure, template
 from ascost.report.lens import Lens
 
-KEPT, REMOVED = "As modelled", "Without its own inertia"
+KEPT, REMOVED, BASELINE = "As modelled", "Without its own inertia", "Baseline"
 
 _POINTS = 41
 _TOLERANCE = 1 + 1e-4
@@ -98,15 +98,17 @@ def table(lens: Lens, hour: int) -> pd.DataFrame:
 def traces(lens: Lens, hour: int) -> Figure:
     """Frequency against the time since the loss, with both limits."""
     data, limits = _trace_rows(lens, hour), lens.limits
+    colours, before = lens.palette.of(data["group"].unique()), _baseline_trace(lens, hour)
+    data = data if before is None else pd.concat([data, before], ignore_index=True)
     furthest = (data["frequency_hz"] - limits.nominal_hz).abs().max() / limits.max_deviation_hz
     reach = next((reach for reach in _REACHES if not furthest > reach - 0.02), _REACHES[-1])
-    chart = _traces(
-        limits, 1 if lens.market else -1, reach, lens.palette.of(data["group"].unique())
-    )
+    chart = _traces(limits, 1 if lens.market else -1, reach, colours)
     note = (
         "Dashed lines leave out the lost unit's own inertia. Each line is held level once response "
         "matches the loss: the model does not cover the recovery. The dotted lines are the limits."
     )
+    if before is not None:
+        note += " The broad grey line is the baseline's largest loss in the matching hour."
     title = f"Frequency after the loss of one {'load' if lens.market else 'unit'}"
     return Figure(title, chart, data, f"{note} {lens.hour_note(hour)}")
 
@@ -121,11 +123,14 @@ def _traces(limits: Frequency, sign: int, reach: float, colours: dict[str, str])
     lines = (
         alt.Chart()
         .mark_line(clip=True, strokeWidth=2.2)
+        .transform_filter(f"datum.case != '{BASELINE}'")
         .encode(
             color=marks.colour("group", colours),
             strokeDash=alt.StrokeDash("case:N", scale=dashes, legend=None),
         )
     )
+    before = alt.Chart().mark_line(clip=True, strokeWidth=8, color=NEUTRAL, opacity=0.4)
+    before = before.transform_filter(f"datum.case == '{BASELINE}'")
     tips = {
         "Unit lost": marks.as_text("group"),
         "Case": marks.as_text("case"),
@@ -133,7 +138,7 @@ def _traces(limits: Frequency, sign: int, reach: float, colours: dict[str, str])
         "Frequency": marks.as_number("frequency_hz", "Hz", ".3f"),
     }
     target = marks.with_tooltip(alt.Chart().mark_circle(size=150, opacity=0, clip=True), tips)
-    chart = alt.LayerChart(layer=[lines, *_limit_lines(limits, sign), target], height=380)
+    chart = alt.LayerChart(layer=[before, lines, *_limit_lines(limits, sign), target], height=380)
     return chart.encode(x=x, y=y.scale(domain=edges, nice=False))
 
 
@@ -155,6 +160,15 @@ def _limit_lines(limits: Frequency, sign: int) -> list[alt.Chart]:
     rules = alt.Chart(data).mark_rule(color=INK, strokeDash=[2, 3]).encode(x2="to_s", y2="to_hz")
     words = alt.Chart(data).mark_text(color=INK, align=alt.ExprRef("datum.align"), dy=-10 * sign)
     return [rules, words.encode(text="label:N")]
+
+
+def _baseline_trace(lens: Lens, hour: int) -> pd.DataFrame | None:
+    """The trace of the baseline's largest loss, if it has one that fits on the same axes."""
+    before = lens.before_at(hour)
+    if before is None or before.limits.nominal_hz != lens.limits.nominal_hz:
+        return None
+    rows = _trace_rows(before, hour)
+    return None if rows.empty else rows.iloc[:_POINTS].assign(case=BASELINE)
 
 
 def _trace_rows(lens: Lens, hour: int) -> pd.DataFrame:

@@ -4,6 +4,7 @@ import altair as alt
 import pandas as pd
 
 from ascost.report import bars, marks, text, timelines
+from ascost.report.colours import NEUTRAL
 from ascost.report.figure import Figure, template
 from ascost.report.lens import PENNY, Lens
 from ascost.report.marks import Measure
@@ -13,6 +14,7 @@ MEANING = (
     "The three rules share each hour's bill by it."
 )
 
+_BASELINE = "Baseline"
 _DISTINCT_POINTS = 200  # along each axis of a long horizon's scatter
 
 
@@ -39,36 +41,36 @@ def the_costs(lens: Lens) -> str:
 
 def over_time(lens: Lens) -> Figure:
     """Ω of one running unit of each group."""
-    data, bill = timelines.long_form(lens, lens.of_largest("standalone_cost")), lens.hourly("bill")
-    top = timelines.ceiling(lens, bill)
-    chart = timelines.lines(lens.step_h, _cost(lens), _colours(lens, data), top)
-    said = "The top line is the bill. A gap is an hour in which no unit of the group runs."
-    note = timelines.notes(lens, said, _folding(lens), timelines.clip_note(lens, "Ω", top, bill))
+    data = timelines.with_baseline(lens, lambda side: side.of_largest("standalone_cost"))
+    top, clipped = _ceiling(lens)
+    chart = timelines.lines(lens.step_h, _cost(lens), _colours(lens, data), "baseline" in data, top)
+    said = "The top solid line is the bill. A gap is an hour in which no unit of the group runs."
+    note = timelines.notes(lens, said, _folding(lens), clipped, compared=True)
     return Figure(f"Stand-alone cost of one unit, {lens.by_step}", chart, data, note)
 
 
 def unit_output(lens: Lens) -> Figure:
     """The loss that one running unit of each group would be."""
-    data = timelines.long_form(lens, lens.of_largest("unit_mw"))
-    chart = timelines.lines(lens.step_h, _size(lens), _colours(lens, data))
+    data = timelines.with_baseline(lens, lambda side: side.of_largest("unit_mw"))
+    chart = timelines.lines(lens.step_h, _size(lens), _colours(lens, data), "baseline" in data)
     title = f"{_size(lens).title}, {lens.by_step}"
-    return Figure(title, chart, data, timelines.notes(lens, _folding(lens)))
+    return Figure(title, chart, data, timelines.notes(lens, _folding(lens), compared=True))
 
 
 def against_output(lens: Lens) -> Figure:
     """A point for each group and hour."""
-    columns = {name: lens.of_largest(name).stack() for name in ("unit_mw", "standalone_cost")}
-    data = pd.DataFrame(columns).dropna()
-    if lens.step_h > 1:
-        cells = (data / data.max() * _DISTINCT_POINTS).round().reset_index("group")
-        data = data[~cells.duplicated().to_numpy()]
-    data, top = data.reset_index(), timelines.ceiling(lens, lens.hourly("bill"))
-    chart = _scatter(_size(lens), _cost(lens), _colours(lens, data), top)
+    data, (top, clipped) = _points(lens), _ceiling(lens)
+    colours = _colours(lens, data)
+    if lens.before is not None:
+        sides = [_points(lens.before).assign(case=_BASELINE), data.assign(case="Current")]
+        data = pd.concat(sides, ignore_index=True)
+    chart = _scatter(_size(lens), _cost(lens), colours, "case" in data, top)
     notes = [
         "Each point is one unit in one hour.",
+        "Grey rings are the baseline." if lens.before else "",
         "Points that would overlap are drawn once." if lens.step_h > 1 else "",
         _folding(lens),
-        timelines.clip_note(lens, "Ω", top, lens.hourly("bill")),
+        clipped,
     ]
     title = "Stand-alone cost against the size of the loss"
     return Figure(title, chart, data, " ".join(filter(None, notes)))
@@ -84,6 +86,22 @@ def against_baseline(lens: Lens) -> Figure:
     measure = Measure("Mean Ω of one running unit", lens.currency, "h")
     chart = bars.side_by_side(data, measure, "group", lens.palette.colours)
     return Figure("How stand-alone costs have moved", chart, data, bars.BASELINE_NOTE)
+
+
+def _points(lens: Lens) -> pd.DataFrame:
+    columns = {name: lens.of_largest(name).stack() for name in ("unit_mw", "standalone_cost")}
+    data = pd.DataFrame(columns).dropna()
+    if lens.step_h > 1:
+        cells = (data / data.max() * _DISTINCT_POINTS).round().reset_index("group")
+        data = data[~cells.duplicated().to_numpy()]
+    return data.reset_index()
+
+
+def _ceiling(lens: Lens) -> tuple[float | None, str]:
+    """Where Ω is clipped, and the note that says so. No Ω is above the bill."""
+    bills = lens.hourly("bill"), lens.before.hourly("bill") if lens.before else None
+    top = timelines.ceiling(lens, *bills)
+    return top, timelines.clip_note(lens, "Ω", top, *bills)
 
 
 def _cost(lens: Lens) -> Measure:
@@ -104,21 +122,27 @@ def _folding(lens: Lens) -> str:
 
 
 @template
-def _scatter(size: Measure, cost: Measure, colours: dict[str, str], top: float | None) -> alt.Chart:
-    y = timelines.value_y(cost, "standalone_cost")
-    points = (
-        alt.Chart(height=340)
-        .mark_circle(size=55, opacity=0.7)
-        .encode(
-            x=alt.X("unit_mw:Q", axis=size.axis()),
-            y=y if top is None else y.scale(domainMax=top, clamp=True, nice=False),
-            color=marks.colour("group", colours),
-        )
-    )
+def _scatter(
+    size: Measure, cost: Measure, colours: dict[str, str], compared: bool, top: float | None
+) -> alt.LayerChart:
     tips = {
         "Group": marks.as_text("group"),
         "Time": marks.as_time(),
         size.title: size.shown("datum.unit_mw"),
         "Stand-alone cost": cost.shown("datum.standalone_cost"),
     }
-    return marks.with_tooltip(points, tips)
+    points = alt.Chart().mark_circle(size=55, opacity=0.7)
+    layers = [points.encode(color=marks.colour("group", colours))]
+    if compared:
+        rings = alt.Chart().mark_point(size=55, color=NEUTRAL, strokeWidth=1, opacity=0.6)
+        layers = [
+            rings.transform_filter(f"datum.case == '{_BASELINE}'"),
+            layers[0].transform_filter(f"datum.case != '{_BASELINE}'"),
+        ]
+        tips["Scenario"] = marks.as_text("case")
+    y = timelines.value_y(cost, "standalone_cost")
+    chart = alt.LayerChart(layer=[marks.with_tooltip(layer, tips) for layer in layers], height=340)
+    return chart.encode(
+        x=alt.X("unit_mw:Q", axis=size.axis()),
+        y=y if top is None else y.scale(domainMax=top, clamp=True, nice=False),
+    )

@@ -12,6 +12,7 @@ from ascost.report.marks import Measure
 OVERCHARGING_RULES = ("proportional", "runway", "per_mwh")
 NEVER = "The Shapley value and the nucleolus never overcharge."
 
+_BASELINE = "Baseline"
 _SIDES = {"Overpays": LOSS, "Gains": GAIN}
 
 
@@ -31,11 +32,16 @@ def by_hour(lens: Lens, rule: str = "proportional") -> Figure:
     """Each hour's overcharge above the line, and the same sum gained below it."""
     sides = {side: lens.folded(grid) for side, grid in _sides(lens, rule).items()}
     data, amount = timelines.in_parts(lens, sides), lens.hourly(f"cross_subsidy_{rule}")
-    top = timelines.ceiling(lens, amount)
-    chart = _by_hour(lens.step_h, lens.currency, lens.palette.of(data["group"].unique()), top)
+    before = lens.then(f"cross_subsidy_{rule}") if lens.before else None
+    top, colours = timelines.ceiling(lens, amount, before), lens.palette.of(data["group"].unique())
+    if before is not None:
+        line = timelines.in_parts(lens, {_BASELINE: before.to_frame("All groups")})
+        data = pd.concat([data, line], ignore_index=True)
+    chart = _by_hour(lens.step_h, lens.currency, colours, before is not None, top)
     hours = f"{(amount >= PENNY).sum():,} of {text.counted(len(amount), 'hour')}"
     said = f"Someone is overcharged in {hours}. Who overpays is above the line, who gains below."
-    note = timelines.notes(lens, said, timelines.clip_note(lens, "The overcharge", top, amount))
+    clipped = timelines.clip_note(lens, "The overcharge", top, amount, before)
+    note = timelines.notes(lens, said, clipped, compared=True)
     return Figure(f"The cross-subsidy, {lens.by_step}", chart, data, note)
 
 
@@ -51,7 +57,15 @@ def _borne_and_gained(lens: Lens, rule: str) -> pd.DataFrame:
 
 @template
 def _by_hour(
-    step_h: int, currency: str, colours: dict[str, str], top: float | None
+    step_h: int, currency: str, colours: dict[str, str], compared: bool, top: float | None
 ) -> alt.LayerChart:
     measure = Measure("Overcharge", currency, "h")
-    return timelines.stack(step_h, measure, colours, top).properties(height=320)
+    areas = timelines.stack(step_h, measure, colours, top)
+    if not compared:
+        return areas.properties(height=320)
+    line = timelines.stepped(step_h, timelines.dashed_line()).encode(y="value:Q")
+    layers = [
+        areas.transform_filter(f"datum.part != '{_BASELINE}'"),
+        line.transform_filter(f"datum.part == '{_BASELINE}'"),
+    ]
+    return alt.LayerChart(layer=layers, height=320)
