@@ -16,6 +16,9 @@ MARKET_LABELS = {"": "Lost generation: frequency falls", OVER: "Lost load: frequ
 BASES = {"total": "By technology", "unit": "Per unit", "mwh": "Per MWh"}
 BASIS_UNITS = {"total": "", "unit": "unit", "mwh": "MWh"}
 
+BASELINE = "Baseline"
+"""Marks the baseline's rows in a chart's data."""
+
 PENNY = 0.005
 """Less money than this is solver noise."""
 

@@ -11,9 +11,9 @@ from ascost.market import frequency
 from ascost.report import marks, text
 from ascost.report.colours import INK, NEUTRAL
 from ascost.report.figure import Figure, template
-from ascost.report.lens import Lens
+from ascost.report.lens import BASELINE, Lens
 
-KEPT, REMOVED, BASELINE = "As modelled", "Without its own inertia", "Baseline"
+KEPT, REMOVED = "As modelled", "Without its own inertia"
 
 _POINTS = 41
 _TOLERANCE = 1 + 1e-4

@@ -6,7 +6,7 @@ import pandas as pd
 from ascost.report import bars, marks, text, timelines
 from ascost.report.colours import NEUTRAL
 from ascost.report.figure import Figure, template
-from ascost.report.lens import PENNY, Lens
+from ascost.report.lens import BASELINE, PENNY, Lens
 from ascost.report.marks import Measure
 
 MEANING = (
@@ -14,7 +14,6 @@ MEANING = (
     "The three rules share each hour's bill by it."
 )
 
-_BASELINE = "Baseline"
 _DISTINCT_POINTS = 200  # along each axis of a long horizon's scatter
 
 
@@ -62,7 +61,7 @@ def against_output(lens: Lens) -> Figure:
     data, (top, clipped) = _points(lens), _ceiling(lens)
     colours = _colours(lens, data)
     if lens.before is not None:
-        sides = [_points(lens.before).assign(case=_BASELINE), data.assign(case="Current")]
+        sides = [_points(lens.before).assign(case=BASELINE), data.assign(case="Current")]
         data = pd.concat(sides, ignore_index=True)
     chart = _scatter(_size(lens), _cost(lens), colours, "case" in data, top)
     notes = [
@@ -136,8 +135,8 @@ def _scatter(
     if compared:
         rings = alt.Chart().mark_point(size=55, color=NEUTRAL, strokeWidth=1, opacity=0.6)
         layers = [
-            rings.transform_filter(f"datum.case == '{_BASELINE}'"),
-            layers[0].transform_filter(f"datum.case != '{_BASELINE}'"),
+            rings.transform_filter(f"datum.case == '{BASELINE}'"),
+            layers[0].transform_filter(f"datum.case != '{BASELINE}'"),
         ]
         tips["Scenario"] = marks.as_text("case")
     y = timelines.value_y(cost, "standalone_cost")

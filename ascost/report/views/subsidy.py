@@ -6,13 +6,12 @@ import pandas as pd
 from ascost.report import bars, text, timelines
 from ascost.report.colours import GAIN, LOSS
 from ascost.report.figure import Figure, template
-from ascost.report.lens import PENNY, Lens
+from ascost.report.lens import BASELINE, PENNY, Lens
 from ascost.report.marks import Measure
 
 OVERCHARGING_RULES = ("proportional", "runway", "per_mwh")
 NEVER = "The Shapley value and the nucleolus never overcharge."
 
-_BASELINE = "Baseline"
 _SIDES = {"Overpays": LOSS, "Gains": GAIN}
 
 
@@ -35,7 +34,7 @@ def by_hour(lens: Lens, rule: str = "proportional") -> Figure:
     before = lens.then(f"cross_subsidy_{rule}") if lens.before else None
     top, colours = timelines.ceiling(lens, amount, before), lens.palette.of(data["group"].unique())
     if before is not None:
-        line = timelines.in_parts(lens, {_BASELINE: before.to_frame("All groups")})
+        line = timelines.in_parts(lens, {BASELINE: before.to_frame("All groups")})
         data = pd.concat([data, line], ignore_index=True)
     chart = _by_hour(lens.step_h, lens.currency, colours, before is not None, top)
     hours = f"{(amount >= PENNY).sum():,} of {text.counted(len(amount), 'hour')}"
@@ -65,7 +64,7 @@ def _by_hour(
         return areas.properties(height=320)
     line = timelines.stepped(step_h, timelines.dashed_line()).encode(y="value:Q")
     layers = [
-        areas.transform_filter(f"datum.part != '{_BASELINE}'"),
-        line.transform_filter(f"datum.part == '{_BASELINE}'"),
+        areas.transform_filter(f"datum.part != '{BASELINE}'"),
+        line.transform_filter(f"datum.part == '{BASELINE}'"),
     ]
     return alt.LayerChart(layer=layers, height=320)
