@@ -54,6 +54,7 @@ def test_a_running_unit_earns_what_a_linear_program_says():
 def fleet_of_distinct_units(changes):
     costs = {f"groups.Unit {n}.start_cost": 900 * n for n in range(1, 20, 3)}
     limits = {"frequency.rocof_limit_hz_per_s": 2, "frequency.pfr_delivery_s": 4}
+    costs |= {f"groups.Unit {n}.min_down_h": 30 for n in (2, 7)}
     return distinct_units(20, hours=52).with_changes(costs | limits | changes)
 
 
@@ -76,6 +77,8 @@ def test_a_solve_that_stops_with_hours_wrongly_frozen_fails_its_proof(monkeypatc
     honest = PoolHours.verdict
     monkeypatch.setattr(PoolHours, "verdict", lambda *args: Verdict(honest(*args).forgone, None))
     monkeypatch.setattr("ascost.market.solving.clearing.Clearing.thaw", lambda self: False)
+    monkeypatch.setattr("ascost.market.solving.forecast._HIGHER_PRICES", -0.5)
+    monkeypatch.setattr("ascost.market.solving.working_set._REACH_H", 0)
     solve_as_if_large(monkeypatch)
     with pytest.raises(ascost.CheckError, match="duality gap"):
         ascost.run(fleet_of_distinct_units({}))

@@ -45,7 +45,7 @@ def standalone_costs(
     clearing.drop_slack_rows()
     clearing.focus(unsecured.solver.x)
     secured = fix_what_is_held_back(clearing, schedule)
-    is_bare = not (pooled.chooses_loss or clearing.is_tied) and len(pooled.sides) == 1
+    is_bare = not pooled.chooses_loss and len(pooled.sides) == 1
     if is_bare:
         unsecured.focus(clearing.solver.x)
     own, bills, chains = {}, {}, []

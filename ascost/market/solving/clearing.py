@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from ascost.errors import SolveError
 from ascost.market.model.dispatch import Dispatch
 from ascost.market.model.trips import Trips
+from ascost.market.solving import forecast
 from ascost.market.solving.chosen import ChosenTrips
 from ascost.market.solving.highs import ANY_STEPS, TooFarError
 from ascost.market.solving.partial import PartialSolver
@@ -36,6 +37,11 @@ _LARGE_ROWS = 15_000
 _NEAR_STEPS = 2500  # where steps are dear, a solve that needs more than these starts afresh
 
 
+def is_large(problem: Problem) -> bool:
+    """Whether a solve from nothing is worth a forecast of which hours can be frozen."""
+    return len(problem.relaxation.row_lower) > _LARGE_ROWS and not problem.exact_risk
+
+
 class Clearing:
     """One system's relaxation. It starts with nothing to secure."""
 
@@ -47,6 +53,7 @@ class Clearing:
         self.forgone = 0.0
         """What pools with frozen hours could still gain at the last solution's prices."""
         self._frozen, self._farm_rows = self._hours.none(), np.zeros(0, int)
+        self._bracket: list[Array] = []
 
     def fork(self, keep_basis: bool = True) -> Self:
         """A copy to change without disturbing this one."""
@@ -56,8 +63,8 @@ class Clearing:
 
     @property
     def is_large(self) -> bool:
-        """Whether a solve from nothing is worth a first guess at which hours can be frozen."""
-        return len(self.problem.relaxation.row_lower) > _LARGE_ROWS and not self.problem.exact_risk
+        """Whether its problem is."""
+        return is_large(self.problem)
 
     @property
     def is_tied(self) -> bool:
@@ -153,8 +160,17 @@ class Clearing:
             self.solver.price_columns(self.problem.columns("charging", pool), price / 10)
 
     def focus(self, *others: Array) -> None:
-        """Freeze the hours in which pools plainly do the same, here and at some other points."""
-        self._freeze(self._hours.steady(self.solver.program, [self.solver.x, *others]))
+        """Freeze the hours in which pools plainly do the same, here and at some other points.
+
+        Later solves are expected to lie between them.
+        """
+        points = [self.solver.x, *others]
+        self._bracket = points if others and self.is_tied else []
+        self._freeze(self._hours.steady(self.solver.program, points))
+
+    def freeze_what_is_fixed(self) -> None:
+        """After a solve, freeze too the commitment that bounds leave no choice about."""
+        self._freeze(self._frozen.with_(self._hours.fixed(self.solver.program)))
 
     def thaw(self) -> bool:
         """Freeze nothing. False if nothing was frozen."""
@@ -200,18 +216,19 @@ class Clearing:
                 if (found := self._thaw_until_solved(self.near_steps)) is not None:
                     return found
         if self.is_large:
-            if not self._guess():
+            if not (start := self._forecast()):
                 return False
-            if (found := self._thaw_until_solved(ANY_STEPS)) is not None:
+            self._start_from(start)
+            if (found := self._thaw_until_solved(ANY_STEPS, self.is_tied)) is not None:
                 return found
         self.thaw()
         solver.unload(keep_basis=not self.is_large)
         return solver.solve()
 
-    def _thaw_until_solved(self, most_steps: int) -> bool | None:
+    def _thaw_until_solved(self, most_steps: int, is_far: bool = False) -> bool | None:
         """Solve, and thaw the hours that stand in the way. None if a few rounds do not do."""
         for _ in range(_MOST_CONFLICTS):
-            if self.solver.solve(most_steps):
+            if self.solver.solve(most_steps, is_far):
                 return True
             if not self._frozen.commitment.any():
                 return False
@@ -222,20 +239,40 @@ class Clearing:
             )
         return None
 
-    def _guess(self) -> bool:
-        """Solve without the shorter minimum times, which is far faster, and focus on that."""
+    def _forecast(self) -> forecast.Forecast | None:
+        """With nothing to go by, solve without minimum times, which is far faster."""
         solver, hours = self.solver, self._hours
+        if self._bracket:
+            return forecast.between(hours, solver.program, self._bracket)
         self.thaw()
         solver.unload(keep_basis=False)
-        solver.skip(hours.short_time_rows)
+        solver.skip(hours.minimum_time_rows)
         while (found := solver.solve()) and self.add_missed_rows(
             solver.x, solver.duals, _ROUGH / 10
         ):
             pass
         solver.skip(np.zeros(0, int))
-        if found:
-            self._freeze(hours.likely(solver.program, self._margin(), solver.x))
-        return found
+        if not found:
+            return None
+        return forecast.without_minimum_times(hours, solver.program, self._margin(), solver.x)
+
+    def _start_from(self, start: forecast.Forecast) -> None:
+        """Freeze as forecast, and take most steps with the pools of long minimum times held.
+
+        Free, they tie the hours together, which makes each step several times dearer.
+        """
+        solver = self.solver
+        solver.x = start.x
+        self._freeze(start.frozen)
+        held = start.held[~solver.frozen[start.held] & self.is_tied]
+        if self._bracket or len(held):
+            solver.unload(keep_basis=False)
+        if len(held):
+            lower, upper = solver.program.col_lower[held], solver.program.col_upper[held]
+            solver.bound_columns(held, *[np.clip(start.x[held], lower, upper)] * 2)
+            if solver.solve() and self.add_missed_rows(solver.x, solver.duals, _ROUGH):
+                solver.solve(is_far=True)
+            solver.bound_columns(held, lower, upper)
 
     def grow(self, tolerance: float = TOLERANCE) -> bool:
         """Add the rows that the last solution misses, or the hours that it lacks. False if none."""

@@ -24,7 +24,7 @@ _BASIS_STATUS = np.array([highspy.HighsBasisStatus(code) for code in range(3)], 
 
 # Devex pricing starts at once, while steepest edge must first work out its weights. From nothing
 # those are known, and they pay for themselves on a large problem, or over many dear steps.
-_DEVEX, _STEEPEST_EDGE = 1, 2
+_UNREAD, _DEVEX, _STEEPEST_EDGE = 0, 1, 2
 _DUAL, _PRIMAL = 1, 4
 _LARGE_ROWS = 15_000
 _FEW_STEPS, ANY_STEPS = 300, highspy.kHighsIInf
@@ -73,7 +73,7 @@ class LinearSolver:
         self.program = program
         self.x, self.duals = np.zeros(len(program.cost)), np.zeros(len(program.row_lower))
         self._highs, self.has_basis = _load(program, **_SIMPLEX), basis is not None
-        self.solved, self._is_dense = False, is_dense
+        self.solved, self._is_dense, self._pricing = False, is_dense, _UNREAD
         if basis is not None:
             start, columns = highspy.HighsBasis(), len(program.cost)
             start.col_status = _BASIS_STATUS[basis[:columns]].tolist()
@@ -92,24 +92,29 @@ class LinearSolver:
         statuses[np.where(basic >= 0, basic, columns - 1 - basic)] = BASIC
         return statuses
 
-    def solve(self, most_steps: int = ANY_STEPS, feasible: bool = False) -> bool:
+    def solve(
+        self, most_steps: int = ANY_STEPS, feasible: bool = False, is_far: bool = False
+    ) -> bool:
         """Find the optimum `x` and the rows' `duals`. False when there is no feasible point.
 
-        `feasible` says that the basis is, which lets the primal method go on from it.
+        `feasible` says that the basis is, which lets the primal method go on from it. `is_far`
+        says that many steps lie ahead.
         """
         rows, status = len(self.program.row_lower), _Status.kIterationLimit
         if not self.has_basis:
-            status = self._run(_DUAL, _STEEPEST_EDGE if rows > _LARGE_ROWS else _DEVEX, ANY_STEPS)
+            is_far, most_steps = self._is_dense or rows > _LARGE_ROWS, ANY_STEPS
         elif feasible:
             status = self._run(_PRIMAL, _DEVEX, 2 * rows)
-        if status == _Status.kIterationLimit:
+        if status == _Status.kIterationLimit and not is_far:
             status = self._run(_DUAL, _DEVEX, _FEW_STEPS if self._is_dense else most_steps)
-        if status == _Status.kIterationLimit and self._is_dense:
+        if status == _Status.kIterationLimit and (is_far or self._is_dense):
             status = self._run(_DUAL, _STEEPEST_EDGE, most_steps)
         if status == _Status.kIterationLimit:
             raise TooFarError
         if status not in (_Status.kOptimal, *_INFEASIBLE):  # the basis has gone numerically bad
-            self._highs = _load(self.program)
+            if self._is_dense and most_steps < ANY_STEPS:
+                raise TooFarError
+            self._highs, self._pricing = _load(self.program), _UNREAD
             status = self._run(_DUAL, _STEEPEST_EDGE, ANY_STEPS)
         self.has_basis = self.solved = self._highs.getInfo().basis_validity == 1
         if status in _INFEASIBLE:
@@ -129,6 +134,11 @@ class LinearSolver:
         return np.asarray(ray) if exists else np.zeros(len(self.program.row_lower))
 
     def _run(self, method: int, pricing: int, most_steps: int) -> Any:
+        if self._pricing == _DEVEX and pricing == _STEEPEST_EDGE:
+            basis = self._highs.getBasis()  # HiGHS reads that option only when it starts anew
+            self._highs.clearSolver()
+            self._highs.setBasis(basis)
+        self._pricing = max(self._pricing, pricing)
         self._highs.setOptionValue("simplex_strategy", method)
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", pricing)
         self._highs.setOptionValue("simplex_iteration_limit", most_steps)
@@ -154,7 +164,7 @@ class LinearSolver:
 
     def add_rows(self, rows: Rows) -> None:
         """Append rows."""
-        self.program, m = self.program.with_rows(rows), rows.matrix
+        self.program, m, self._pricing = self.program.with_rows(rows), rows.matrix, _UNREAD
         entries = m.nnz, m.indptr[:-1], m.indices, m.data
         _require(self._highs.addRows(len(rows.lower), rows.lower, rows.upper, *entries))
 

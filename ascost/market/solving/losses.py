@@ -52,6 +52,9 @@ def secure_the_real_market(clearing: Clearing, schedule: Dispatch) -> None:
                 clearing.solver.unload(keep_basis=False)
             clearing.secure({side: given})
         return
+    if clearing.is_tied:
+        clearing.drop_slack_rows()
+        clearing.solver.unload(keep_basis=False)
     for side in pooled.sides:
         trips = chosen.held_back(problem, side, schedule)
         # The relaxation's rows for a pool's first case still hold where all its units are on.

@@ -139,10 +139,10 @@ class PartialSolver:
         """Whether no row, bound or cost has changed since the last solve."""
         return self._solved_as is self.program
 
-    def solve(self, most_steps: int = ANY_STEPS) -> bool:
+    def solve(self, most_steps: int = ANY_STEPS, is_far: bool = False) -> bool:
         """Find the part's optimum. False when it has no feasible point."""
         only_thawed, self._solved_as = self.only_thawed, self.program
-        if not self.part.solve(most_steps, feasible=only_thawed):
+        if not self.part.solve(most_steps, only_thawed, is_far):
             self._solved_as = None
             return False
         self.x, self.duals = self.x.copy(), np.zeros(len(self.program.row_lower))

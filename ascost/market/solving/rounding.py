@@ -113,6 +113,8 @@ class _Dive:
             earlier = list(self.taken)
             if not (self._take(steps) or self._go_back(start, earlier, steps)):
                 return None
+            if steps and self.clearing.is_tied:
+                self.clearing.freeze_what_is_fixed()
             settled = not self.clearing.grow()
             if not settled and self.clearing.solver.only_thawed and not self.clearing.solve_once():
                 return None

@@ -1,12 +1,14 @@
 """The integer schedule: rounded from the relaxation, then searched where that is worth it."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ascost.columns import UNDER
 from ascost.market.model.pools import PooledSystem
-from ascost.market.solving.clearing import FINE_TOLERANCE, Clearing
+from ascost.market.solving.clearing import FINE_TOLERANCE, Clearing, is_large
 from ascost.market.solving.losses import kept_off, secure_the_schedule
 from ascost.market.solving.problem import Problem
 from ascost.market.solving.rounding import committed_as, round_commitment
@@ -35,9 +37,14 @@ def scheduled(
     of almost equal cost. So the choice is made again without it.
     """
     problem = Problem(pooled)
-    free = unsecured_market(problem)
-    relaxation = free and schedule_relaxation(problem)
-    best = relaxation and find_schedule(relaxation, exact_within_s)
+    with ThreadPoolExecutor(1) as beside:
+        if is_large(problem):  # on a small problem, threads would only wait for each other
+            unsecured = beside.submit(unsecured_market, problem).result
+        else:
+            unsecured = partial(unsecured_market, problem)
+        relaxation = schedule_relaxation(problem)
+        best = relaxation and find_schedule(relaxation, exact_within_s)
+        free = best and unsecured()
     if not (free and relaxation and best):
         return None
     if pooled.chooses_loss and exact_within_s is None:

@@ -13,15 +13,14 @@ import pyomo.environ as pyo
 
 from ascost.columns import UNDER
 from ascost.market.checker.left_out import Commitments, best_commitment, running_profit
-from ascost.market.solving.minimum_times import meet_minimum_times
 from ascost.market.solving.problem import NOTHING, Problem
 from ascost.market.solving.program import Indices, Program
 from ascost.scenario.profiles import Array
 
 _DUAL_TOLERANCE = 1e-7  # the solver's own, for each MW and hour
-_SAME = 1e-9
+SAME = 1e-9
 SHORT_HORIZON_H = 48
-_REACH_H, _THAW_REACH_H, _LONG_H = 4, 2, 24
+_REACH_H, _THAW_REACH_H = 4, 2
 _MINIMUM_TIMES = ("transition", "min_up_time", "min_down_time")
 
 
@@ -36,6 +35,10 @@ class Frozen:
         """These hours, less the other's. Dispatch thaws with commitment."""
         commitment = self.commitment & ~other.commitment
         return Frozen(commitment, self.dispatch & ~other.dispatch & commitment)
+
+    def with_(self, other: Self) -> "Frozen":
+        """These hours, and the other's."""
+        return Frozen(self.commitment | other.commitment, self.dispatch | other.dispatch)
 
     def widened(self) -> "Frozen":
         """With the commitment of the hours around too."""
@@ -71,7 +74,7 @@ class PoolHours:
         self.units, self.starts, self.energy = np.full((3, hours, len(pools)), NOTHING)
         self.response = np.full((len(pooled.sides), hours, len(pools), len(names)), NOTHING)
         self.own_rows = np.zeros(len(problem.relaxation.row_lower), bool)
-        short_times = self.own_rows.copy()
+        time_rows = self.own_rows.copy()
         for b, members in problem.blocks:
             if members[0] not in pools:
                 continue
@@ -84,10 +87,9 @@ class PoolHours:
             held = problem.at(b.response).reshape(len(at), len(m.sides), len(b.services), hours)
             for own, name in enumerate(b.services):
                 self.response[..., names.index(name)][:, :, at] = held[:, :, own].transpose(1, 2, 0)
-            is_short = forms[at[0]].min_up_h + forms[at[0]].min_off_h <= _LONG_H
             for rows in b.component_objects(pyo.Constraint):
                 self.own_rows[problem.at(rows)] = True
-                short_times[problem.at(rows)] = is_short and rows.local_name in _MINIMUM_TIMES
+                time_rows[problem.at(rows)] = rows.local_name in _MINIMUM_TIMES
         self._dispatch = np.array(
             [
                 self.energy,
@@ -96,11 +98,11 @@ class PoolHours:
                 ),
             ]
         )
-        self.short_time_rows = np.flatnonzero(short_times)
+        self.minimum_time_rows = np.flatnonzero(time_rows)
         self._span_mw = np.maximum(pooled.limit_mw[UNDER] - pooled.column("min_mw"), 0.0)[:, pools]
         self._capacity_mw = pooled.response_mw[pools][:, offered]
-        self._up_h = np.array([form.min_up_h for form in forms], int)
-        self._off_h = np.array([form.min_off_h for form in forms], int)
+        self.up_h = np.array([form.min_up_h for form in forms], int)
+        self.off_h = np.array([form.min_off_h for form in forms], int)
         self._start_cost = pooled.column("start_cost")[pools]
         self._slight = _DUAL_TOLERANCE * pooled.column("capacity_mw")[pools]
         self._market_rows = np.flatnonzero(~self.own_rows)
@@ -110,21 +112,26 @@ class PoolHours:
         """Nothing frozen."""
         return Frozen(*np.zeros((2, *self.units.shape), bool))
 
+    def fixed(self, program: Program) -> Frozen:
+        """The hours in which bounds fix a pool's units."""
+        least, most = program.col_lower[self.units], program.col_upper[self.units]
+        return Frozen(least == most, most == 0)
+
     def steady(self, program: Program, points: list[Array]) -> Frozen:
         """The hours in which a pool is all on, or all off, at each point and for hours around.
 
         Given several points, dispatch is frozen too where they agree on it.
         """
         units = np.array([x[self.units] for x in points])
-        off, on = units.max(axis=0) <= _SAME, units.min(axis=0) >= self.count - _SAME
+        off, on = units.max(axis=0) <= SAME, units.min(axis=0) >= self.count - SAME
         if len(off) > SHORT_HORIZON_H:  # where a change may come sooner or later too
             steady = ~widened(~off, _REACH_H) | ~widened(~on, _REACH_H)
         else:
             steady = ~widened(~(off | on), 1)
-        steady |= program.col_lower[self.units] == program.col_upper[self.units]
+        steady |= self.fixed(program).commitment
         settled = off
         if len(points) > 1:
-            differs = np.append(np.ptp(points, axis=0) > _SAME, False)
+            differs = np.append(np.ptp(points, axis=0) > SAME, False)
             settled = off | ~differs[self._dispatch].any(axis=0)
         return Frozen(steady, steady & settled)
 
@@ -144,26 +151,6 @@ class PoolHours:
         ):
             mask[columns] = True
         return mask[:-1], x[:-1]
-
-    def likely(self, program: Program, margin: Array, x: Array) -> Frozen:
-        """What can be frozen on the word of a point that may break minimum times.
-
-        It must agree with each pool's best plan at its prices, and with its own units rounded up
-        to keep those times. Pools whose times are long, and that run at all, stay free.
-        """
-        planned, rounded, units = x.copy(), x.copy(), np.ceil(x[self.units] - _SAME).astype(int)
-        planned[self.units] = self.best_plans(program, margin, x, beating=False)[0]
-        most = program.col_upper[self.units].astype(int)
-        for at in np.flatnonzero((self.starts[-1] != NOTHING) & (np.ptp(units, axis=0) > 0)):
-            times = int(self.count[at]), int(self._up_h[at]), int(self._off_h[at])
-            units[:, at] = meet_minimum_times(units[:, at].tolist(), most[:, at].tolist(), *times)
-        rounded[self.units] = units
-        is_free = (program.col_lower[self.units] < most) & units.any(axis=0)
-        frozen = self.steady(program, [x, planned, rounded]).commitment
-        frozen &= ~(is_free & (self._up_h + self._off_h > _LONG_H))
-        if len(units) > SHORT_HORIZON_H:
-            frozen &= (units == 0) | ~is_free
-        return Frozen(frozen, frozen & (units == 0) & (x[self.units] < 0.5))
 
     def holding(self, columns: Indices, width: int) -> Frozen:
         """The hours that have any of these columns."""
@@ -192,7 +179,7 @@ class PoolHours:
         hourly = running + margin[self.units]
         earned = (hourly * units + margin[self.starts] * x[self.starts]).sum(axis=0)
         limits = Commitments(
-            lower >= self.count, upper > 0, self._up_h, self._off_h, self._start_cost
+            lower >= self.count, upper > 0, self.up_h, self.off_h, self._start_cost
         )
         is_fixed = (lower == upper).all(axis=0)
         enough = np.where(
