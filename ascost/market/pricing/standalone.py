@@ -1,10 +1,8 @@
 """Stand-alone costs: the market that each pool would cause if its unit were the largest loss."""
 
-import os
-import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -14,10 +12,10 @@ from ascost.market.model.trips import Trips
 from ascost.market.pricing.prices import ClearedMarket, proved_optimal, service_prices
 from ascost.market.solving.clearing import Clearing
 from ascost.market.solving.losses import allowed_risk_mw, fix_what_is_held_back
+from ascost.market.solving.threads import side_by_side
 from ascost.scenario.profiles import Array
 
 _LONGEST_CHAIN = 40
-_MOST_THREADS = 4
 
 
 @dataclass(frozen=True)
@@ -61,26 +59,18 @@ def standalone_costs(
         wanted = {trip.key: trip for trip in own[side] if (side, trip.key) not in bills}
         chains += _chains(side, list(wanted.values()), clearing, unsecured if is_bare else None)
 
-    left, turn, stopped = sum(len(c.trips) for c in chains), threading.Lock(), threading.Event()
+    left = sum(len(chain.trips) for chain in chains)
 
     def follow(chain: _Chain) -> None:
         nonlocal left
-        with turn:
-            alone = chain.start.fork(keep_basis=not chain.afresh)
+        alone = chain.start.fork(keep_basis=not chain.afresh)
         for trip in chain.trips:
-            if stopped.is_set():
-                return
             bill = _bill(alone, chain.side, trip, allowed.get((chain.side, trip.key)))
-            with turn:
-                bills[chain.side, trip.key], left = bill, left - 1
-                on_solve(left)
+            bills[chain.side, trip.key], left = bill, left - 1
+            on_solve(left)
 
     on_solve(left)
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
-        try:  # on a small problem, threads would only wait for each other
-            list((threads.map if clearing.is_large else map)(follow, chains))
-        finally:
-            stopped.set()
+    side_by_side([partial(follow, chain) for chain in chains])
     return {
         side: np.array([bills[side, trip.key] for trip in trips]).reshape(-1, pooled.hours).T
         for side, trips in own.items()
@@ -125,9 +115,9 @@ def _tour(start_mw: Array, trips: list[Trips]) -> Iterator[tuple[Trips, float]]:
 
 
 def _runs(tour: Iterator[tuple[Trips, float]], far_mwh: float) -> list[list[Trips]]:
-    """The tour, cut wherever its next step is far, and into two runs at least."""
+    """The tour, cut wherever its next step is far, and into three runs at least."""
     steps, runs = list(tour), list[list[Trips]]()
-    longest = min(_LONGEST_CHAIN, (len(steps) + 1) // 2)
+    longest = min(_LONGEST_CHAIN, (len(steps) + 2) // 3)
     for trip, apart_mwh in steps:
         if not runs or len(runs[-1]) == longest or apart_mwh > far_mwh:
             runs.append([])

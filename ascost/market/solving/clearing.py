@@ -37,11 +37,6 @@ _LARGE_ROWS = 15_000
 _NEAR_STEPS = 2500  # where steps are dear, a solve that needs more than these starts afresh
 
 
-def is_large(problem: Problem) -> bool:
-    """Whether a solve from nothing is worth a forecast of which hours can be frozen."""
-    return len(problem.relaxation.row_lower) > _LARGE_ROWS and not problem.exact_risk
-
-
 class Clearing:
     """One system's relaxation. It starts with nothing to secure."""
 
@@ -63,8 +58,8 @@ class Clearing:
 
     @property
     def is_large(self) -> bool:
-        """Whether its problem is."""
-        return is_large(self.problem)
+        """Whether a solve from nothing is worth a forecast of which hours can be frozen."""
+        return len(self.problem.relaxation.row_lower) > _LARGE_ROWS and not self.problem.exact_risk
 
     @property
     def is_tied(self) -> bool:
@@ -207,6 +202,10 @@ class Clearing:
         raise SolveError(
             "The nadir limit did not converge: the system's numbers are too far apart."
         )
+
+    def solve_on(self, tolerance: float) -> bool:
+        """The same from a solution that is still optimal, with no solve if it is near enough."""
+        return not self.grow(tolerance) or self.solve(tolerance)
 
     def solve_once(self) -> bool:
         """Solve with the rows so far. False when even they cannot be met."""

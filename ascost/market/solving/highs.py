@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from ascost.errors import SolveError
 from ascost.market.solving.program import Indices, Program, Rows
+from ascost.market.solving.threads import out_of_turn
 from ascost.scenario.profiles import Array
 
 _Status = highspy.HighsModelStatus
@@ -142,7 +143,8 @@ class LinearSolver:
         self._highs.setOptionValue("simplex_strategy", method)
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", pricing)
         self._highs.setOptionValue("simplex_iteration_limit", most_steps)
-        self._highs.run()
+        with out_of_turn():
+            self._highs.run()
         return self._highs.getModelStatus()
 
     def bound_columns(self, columns: Indices, lower: ArrayLike, upper: ArrayLike) -> None:

@@ -1,6 +1,8 @@
 """From the relaxation to whole units: round one pool, let the others adjust, and repeat."""
 
 from dataclasses import dataclass
+from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from ascost.market.solving import chosen
 from ascost.market.solving.choices import WHOLE, Choice, Fractions
 from ascost.market.solving.clearing import Clearing
 from ascost.market.solving.highs import ANY_STEPS
+from ascost.market.solving.threads import side_by_side
 from ascost.scenario.profiles import Array
 
 _ROUGH = 1e-4  # how nearly the nadir must hold when two ways to round are compared
@@ -149,14 +152,15 @@ class _Dive:
         return self.clearing.solve_once()
 
     def _take_the_cheapest(self, pool: int, choices: list[Choice]) -> bool:
-        tried = []
-        for choice in choices:
+        def attempt(choice: Choice) -> tuple[Clearing, _Counted, Choice] | None:
             clearing = self.clearing.fork()
             counted = self.fix(clearing, {pool: choice})
-            if clearing.solve(_ROUGH):
-                tried.append((clearing, counted, choice))
-                if clearing.is_tied:  # where each try takes seconds
-                    break
+            return (clearing, counted, choice) if clearing.solve(_ROUGH) else None
+
+        if self.clearing.is_tied:  # where each try takes seconds, the first that works will do
+            tried = list(islice(filter(None, map(attempt, choices)), 1))
+        else:
+            tried = list(filter(None, side_by_side([partial(attempt, way) for way in choices])))
         if tried:
             self.clearing, self.counted, choice = min(tried, key=lambda way: way[0].cost)
             self.taken.append((pool, choice))

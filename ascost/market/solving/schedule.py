@@ -1,6 +1,5 @@
 """The integer schedule: rounded from the relaxation, then searched where that is worth it."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -8,11 +7,12 @@ import numpy as np
 
 from ascost.columns import UNDER
 from ascost.market.model.pools import PooledSystem
-from ascost.market.solving.clearing import FINE_TOLERANCE, Clearing, is_large
+from ascost.market.solving.clearing import FINE_TOLERANCE, Clearing
 from ascost.market.solving.losses import kept_off, secure_the_schedule
 from ascost.market.solving.problem import Problem
 from ascost.market.solving.rounding import committed_as, round_commitment
 from ascost.market.solving.search import Schedule, Search
+from ascost.market.solving.threads import side_by_side
 
 EXACT_GAP = 1e-4
 EXACT_TIME_LIMIT_S = 600.0
@@ -24,6 +24,7 @@ _SMALL_INTEGERS, _GOOD_GAP = 400, 0.005
 _MIDDLING_INTEGERS, _WIDE_GAP = 1000, 0.015
 _SAME_COST, _NEAR_RATED = 1e-6, 0.8
 _SLIGHT_GAP = 0.001
+_ROUGH = 1e-3  # how nearly the nadir must hold before rounding can start
 _POLISH = {"mip_rel_gap": 2e-3, "mip_max_nodes": 200}
 _RESCUE = {"mip_rel_gap": 4e-3, "mip_max_nodes": 2000}
 
@@ -37,15 +38,18 @@ def scheduled(
     of almost equal cost. So the choice is made again without it.
     """
     problem = Problem(pooled)
-    with ThreadPoolExecutor(1) as beside:
-        if is_large(problem):  # on a small problem, threads would only wait for each other
-            unsecured = beside.submit(unsecured_market, problem).result
-        else:
-            unsecured = partial(unsecured_market, problem)
-        relaxation = schedule_relaxation(problem)
-        best = relaxation and find_schedule(relaxation, exact_within_s)
-        free = best and unsecured()
-    if not (free and relaxation and best):
+    relaxation = schedule_relaxation(problem, _ROUGH)
+    if not relaxation:
+        return None
+    rounded, is_secure, free = side_by_side(
+        [
+            partial(round_commitment, relaxation.fork()),
+            partial(relaxation.solve_on, FINE_TOLERANCE),
+            partial(unsecured_market, problem),
+        ]
+    )
+    best = is_secure and free and _searched(relaxation, rounded, exact_within_s)
+    if not (free and best):
         return None
     if pooled.chooses_loss and exact_within_s is None:
         idle = kept_off(best.dispatch) | (pooled.most_units == 0)
@@ -61,11 +65,11 @@ def unsecured_market(problem: Problem) -> Clearing | None:
     return clearing if clearing.solve() else None
 
 
-def schedule_relaxation(problem: Problem) -> Clearing | None:
+def schedule_relaxation(problem: Problem, tolerance: float = FINE_TOLERANCE) -> Clearing | None:
     """The relaxation of the schedule, solved. None when it cannot be made secure."""
     clearing = Clearing(problem)
     secure_the_schedule(clearing)
-    return clearing if clearing.solve(FINE_TOLERANCE) else None
+    return clearing if clearing.solve(tolerance) else None
 
 
 def find_schedule(relaxation: Clearing, exact_within_s: float | None = None) -> Schedule | None:
@@ -73,7 +77,12 @@ def find_schedule(relaxation: Clearing, exact_within_s: float | None = None) -> 
 
     With `exact_within_s`, search for that long at most, until the gap is EXACT_GAP.
     """
-    rounded = round_commitment(relaxation)
+    return _searched(relaxation, round_commitment(relaxation), exact_within_s)
+
+
+def _searched(
+    relaxation: Clearing, rounded: Clearing | None, exact_within_s: float | None
+) -> Schedule | None:
     best = Schedule.of(rounded, relaxation.cost) if rounded else None
     if best and relaxation.pooled.chooses_loss:
         best = _no_dearer_than_rated(relaxation, best)

@@ -24,7 +24,8 @@ WITHIN_LOSS = -1.0
 """In place of an instant, for a row that keeps a chosen trip's risk within `loss`."""
 
 _FLOOR = 2e-7  # just above the solver's own tolerance
-_FEW_HOURS, _FAN = 24, 14
+_FEW_HOURS, _WORST_HOURS, _FAN = 24, 16, 14
+_AHEAD, _WELL_SHORT = 2.7, 30
 _NEAR_WORST = 0.5
 
 
@@ -180,17 +181,23 @@ class Security:
             tiled = np.tile(near.hours, count), np.tile(near.trips, count)
             return Marks(*tiled, np.minimum(instants_s.ravel(), last_s))
 
-        yield marks
+        # Buying what is missed brings the nadir forward, so a row is put a little ahead of it.
+        ahead = np.minimum(_AHEAD * miss, 0.3 * miss**0.5)
+        yield replace(marks, instants_s=marks.instants_s * (1 - ahead))
+        # A solve costs much the same however few rows are new, so the worst few hours get many.
+        worst = np.full(len(marks), len(marks) <= _FEW_HOURS)
+        worst[np.argsort(-miss, kind="stable")[:_WORST_HOURS]] = True
+        worst &= (miss > _WELL_SHORT * tolerance) | (len(marks) <= _FEW_HOURS)
+        if worst.any():  # over the stretch in which a miss of this size can put the true instant
+            yield spread(marks[worst], min(2 * miss.max() ** 0.5, 0.9), _FAN)
         if duals is not None:
             # Rows this far either side of an instant meet the tolerance at it.
-            yield spread(self._priced_instants(marks, duals), tolerance**0.5, 2)
-        if len(marks) <= _FEW_HOURS:
-            # A solve costs much the same however few rows are new, so a few hours get many,
-            # over the stretch in which a miss of this size can put the true instant.
-            yield spread(marks, min(2 * miss.max() ** 0.5, 0.9), _FAN)
+            priced, between = self._priced_instants(marks, duals)
+            yield spread(priced[between & ~worst], tolerance**0.5, 2)
+            yield spread(priced[between & worst], 1.5 * (_FAN - 1) * tolerance**0.5, _FAN)
 
-    def _priced_instants(self, missed: Marks, duals: Array) -> Marks:
-        """Those of these trips that sit between two rows, at the instant that their prices imply.
+    def _priced_instants(self, missed: Marks, duals: Array) -> tuple[Marks, np.ndarray]:
+        """These trips at the instants that their prices imply, and which sit between two rows.
 
         The tightest row only halves such a trip's error in each round. But where offers set the
         prices, their ratio fixes the instant, and two rows close around it end the search at once.
@@ -203,8 +210,7 @@ class Security:
             np.bincount(key, values, wanted.max() + 1)[wanted]
             for values in (None, dual, dual * binding.instants_s**2)
         )
-        between = rows > 1
-        return replace(missed[between], instants_s=np.sqrt(squares[between] / weight[between]))
+        return replace(missed, instants_s=np.sqrt(squares / np.maximum(weight, 1e-300))), rows > 1
 
     def missed_by_farms(self, readings: Array) -> Iterator[Rows]:
         """Rows that keep the least risk of merged renewables' largest farm within `loss`."""
