@@ -38,18 +38,10 @@ def scheduled(
     of almost equal cost. So the choice is made again without it.
     """
     problem = Problem(pooled)
-    relaxation = schedule_relaxation(problem, _ROUGH)
-    if not relaxation:
-        return None
-    rounded, is_secure, free = side_by_side(
-        [
-            partial(round_commitment, relaxation.fork()),
-            partial(relaxation.solve_on, FINE_TOLERANCE),
-            partial(unsecured_market, problem),
-        ]
-    )
-    best = is_secure and free and _searched(relaxation, rounded, exact_within_s)
-    if not (free and best):
+    first = [partial(_relaxed_and_rounded, problem), partial(unsecured_market, problem)]
+    (relaxation, rounded), free = side_by_side(first)
+    best = free and relaxation and _searched(relaxation, rounded, exact_within_s)
+    if not (free and relaxation and best):
         return None
     if pooled.chooses_loss and exact_within_s is None:
         idle = kept_off(best.dispatch) | (pooled.most_units == 0)
@@ -78,6 +70,15 @@ def find_schedule(relaxation: Clearing, exact_within_s: float | None = None) -> 
     With `exact_within_s`, search for that long at most, until the gap is EXACT_GAP.
     """
     return _searched(relaxation, round_commitment(relaxation), exact_within_s)
+
+
+def _relaxed_and_rounded(problem: Problem) -> tuple[Clearing | None, Clearing | None]:
+    """The relaxation is finished while a rough copy of it is rounded."""
+    if not (relaxation := schedule_relaxation(problem, _ROUGH)):
+        return None, None
+    rounding = partial(round_commitment, relaxation.fork())
+    rounded, is_secure = side_by_side([rounding, partial(relaxation.solve_on, FINE_TOLERANCE)])
+    return (relaxation, rounded) if is_secure else (None, None)
 
 
 def _searched(

@@ -7,15 +7,16 @@ study more than a second core gains.
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 _MOST_THREADS = 4
 
 
 class _Team(threading.local):
-    turn: "threading.Lock | None" = None
+    """What a thread shares with those beside it. Whoever holds `turn` may run Python."""
+
+    turn: "threading.RLock | None" = None
     failures: Sequence[BaseException] = ()
 
 
@@ -31,23 +32,35 @@ def side_by_side(tasks: Sequence[Callable[[], Any]]) -> list[Any]:
 
     Tasks must change nothing that another reads, so that their order cannot change a result.
     """
-    turn, failures = _team.turn or threading.Lock(), list[BaseException]()
+    outer_turn, outer_failures = _team.turn, _team.failures
+    turn, failures = outer_turn or threading.RLock(), list[BaseException]()
+    waiting, results = enumerate(tasks), [None] * len(tasks)
 
-    def in_turn(task: Callable[[], Any]) -> Any:
+    def work(others: Sequence[threading.Thread] = ()) -> None:
         _team.turn, _team.failures = turn, failures
-        with turn:
-            try:
-                return None if failures else task()
-            except BaseException as failure:
-                failures.append(failure)
-
-    if (count := min(len(tasks), _cores(), _MOST_THREADS)) < 2:
-        return [task() for task in tasks]
-    with out_of_turn(), ThreadPoolExecutor(count) as threads:
         try:
-            results = list(threads.map(in_turn, tasks))
+            turn.acquire()
+            for thread in others:
+                thread.start()
+            for number, task in waiting:
+                results[number] = None if failures else task()
+        except BaseException as failure:
+            failures.append(failure)
+        finally:
+            with suppress(RuntimeError):  # Ctrl+C can come while it waits for its turn
+                turn.release()
+
+    count = min(len(tasks), _cores(), _MOST_THREADS)
+    others = [threading.Thread(target=work) for _ in range(count - 1)]
+    with out_of_turn():
+        try:
+            work(others)
+            for thread in filter(threading.Thread.is_alive, others):
+                thread.join()
         except BaseException as interrupt:
             failures.append(interrupt)
+        finally:
+            _team.turn, _team.failures = outer_turn, outer_failures
     if failures:
         raise failures[0]
     return results
