@@ -101,7 +101,7 @@ def _chains(side: str, trips: list[Trips], market: Clearing, bare: Clearing | No
         apart = [np.abs(loss_mw - way[0].largest_mw).sum() for (_, loss_mw), way in ends]
         (start, _), way = ends[int(np.argmin(apart))]
         chains.append(_Chain(side, start, way, min(apart) > far_mwh))
-    return sorted(chains, key=lambda chain: -(10 * chain.afresh + len(chain.trips)))
+    return sorted(chains, key=lambda chain: -sum(trip.largest_mw.sum() for trip in chain.trips))
 
 
 def _tour(start_mw: Array, trips: list[Trips]) -> Iterator[tuple[Trips, float]]:
@@ -115,11 +115,16 @@ def _tour(start_mw: Array, trips: list[Trips]) -> Iterator[tuple[Trips, float]]:
 
 
 def _runs(tour: Iterator[tuple[Trips, float]], far_mwh: float) -> list[list[Trips]]:
-    """The tour, cut wherever its next step is far, and into three runs at least."""
+    """The tour, cut wherever its next step is far, and so that two cores can share the work.
+
+    That is roughly in proportion to the losses, since small ones need few rows.
+    """
     steps, runs = list(tour), list[list[Trips]]()
-    longest = min(_LONGEST_CHAIN, (len(steps) + 2) // 3)
+    half_mwh, run_mwh = sum(trip.largest_mw.sum() for trip, _ in steps) / 2, 0.0
     for trip, apart_mwh in steps:
-        if not runs or len(runs[-1]) == longest or apart_mwh > far_mwh:
+        run_mwh += trip.largest_mw.sum()
+        if not runs or len(runs[-1]) == _LONGEST_CHAIN or apart_mwh > far_mwh or run_mwh > half_mwh:
             runs.append([])
+            run_mwh = trip.largest_mw.sum()
         runs[-1].append(trip)
     return runs

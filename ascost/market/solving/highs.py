@@ -85,7 +85,7 @@ class LinearSolver:
             start, columns = highspy.HighsBasis(), len(program.cost)
             start.col_status = _BASIS_STATUS[basis[:columns]].tolist()
             start.row_status = _BASIS_STATUS[basis[columns:]].tolist()
-            start.alien = True
+            start.alien = bool(np.count_nonzero(basis == BASIC) != len(program.row_lower))
             self._highs.setBasis(start)
 
     def basis(self) -> Indices:
