@@ -1,5 +1,6 @@
 """The private constraints (12)-(23) of a pool of storage units."""
 
+from itertools import pairwise
 from typing import Any
 
 import pyomo.environ as pyo
@@ -17,7 +18,10 @@ SCHEDULE_ONLY = (
 )
 """The constraints that a priced relaxation leaves out."""
 
-_STRAIN_AT = (0.04, 0.12, 0.3, 0.7)
+STRAIN_PER_MW = (0.08, 0.24, 0.6, 1.4)
+"""In each stretch of a flow: about the slope of its square over the rating."""
+
+_STRETCHES_FROM = (0.02, 0.08, 0.21, 0.5)  # as parts of the rating
 _REVERSES = "efr"  # the one service for which a committed unit can reverse its flow, as in (19)
 
 
@@ -49,15 +53,18 @@ def _evenness(b: Block) -> None:
     """Not in the paper: a measure of how hard storage works, which breaks ties in a schedule.
 
     Least cost often leaves open when storage charges, and so how large each wind farm's output is.
-    `strain` is the square of the flow over the rating, from below by tangents.
+    So a flow is cut into stretches, each of which strains the store more than the last.
     """
-    m = b.model()
-    b.strain = pyo.Var(m.hours, bounds=(0, None))
+    m, rating_mw = b.model(), b.count * b.max_mw
+    widths = [*(after - before for before, after in pairwise(_STRETCHES_FROM)), None]
+    b.stretch = pyo.Var(
+        range(len(widths)), m.hours, bounds=lambda b, k, _: (0, widths[k] and widths[k] * rating_mw)
+    )
 
-    @b.Constraint(_STRAIN_AT, m.hours)
-    def even_flow(b: Block, part: float, t: int) -> Any:
-        flow = b.output[t] + b.charging[t]
-        return b.strain[t] >= 2 * part * flow - part**2 * b.count * b.max_mw
+    @b.Constraint(m.hours)
+    def even_flow(b: Block, t: int) -> Any:
+        stretches = sum(b.stretch[k, t] for k in range(len(widths)))
+        return b.output[t] + b.charging[t] <= _STRETCHES_FROM[0] * rating_mw + stretches
 
 
 def _by_side(side: str, discharging: Any, charging: Any) -> tuple[Any, Any]:

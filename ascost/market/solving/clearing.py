@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from ascost.errors import SolveError
 from ascost.market.model.dispatch import Dispatch
+from ascost.market.model.storage import STRAIN_PER_MW
 from ascost.market.model.trips import Trips
 from ascost.market.solving import forecast
 from ascost.market.solving.chosen import ChosenTrips
@@ -151,7 +152,7 @@ class Clearing:
         # earlier hour and to no flow, so that the solver's path cannot move a share.
         price *= np.linspace(1, 1.2, pooled.hours)
         for pool in np.flatnonzero(pooled.is_kind("storage")).tolist():
-            self.solver.price_columns(self.problem.columns("strain", pool), price)
+            self.solver.price_columns(self.problem.columns("stretch", pool), np.outer(STRAIN_PER_MW, price).ravel())
             self.solver.price_columns(self.problem.columns("charging", pool), price / 10)
 
     def focus(self, *others: Array) -> None:

@@ -39,10 +39,14 @@ class PartialSolver:
         return self._part
 
     def _load(self) -> LinearSolver:
-        program, live = self.program, ~self.frozen
+        program = self.program
+        in_a_row = np.zeros(len(self.x), bool)
+        in_a_row[program.matrix.indices] = True
+        self._idle = ~in_a_row & (program.cost >= 0) & (program.col_lower == 0) & (self.x == 0)
+        live = ~(self.frozen | self._idle)
         self._columns = columns = np.flatnonzero(live)
         self._column_at = np.where(live, np.cumsum(live) - 1, -1).astype(np.int32)
-        matrix = program.matrix[:, columns] if self.frozen.any() else program.matrix
+        matrix = program.matrix[:, columns]
         self._shift = program.matrix @ (self.x * self.frozen)
         lower, upper = program.row_lower - self._shift, program.row_upper - self._shift
         entries = np.diff(matrix.indptr)
@@ -108,6 +112,10 @@ class PartialSolver:
             self._status = self._whole_status(self._part)
         self._part = None
 
+    def _wake(self, columns: Indices) -> None:
+        if self._part is not None and self._idle[columns].any():
+            self.unload()
+
     def freeze(self, frozen: np.ndarray, x: Array) -> None:
         """Freeze these columns, and no others, at their values in a point."""
         self.unload()
@@ -168,6 +176,7 @@ class PartialSolver:
 
     def bound_columns(self, columns: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
         """Set some variables' bounds. Those that are frozen must be within them."""
+        self._wake(columns)
         self.program = self.program.changed(columns, col_lower=lower, col_upper=upper)
         if self._part is not None:
             live = columns[~self.frozen[columns]]
@@ -182,6 +191,7 @@ class PartialSolver:
 
     def price_columns(self, columns: Indices, cost: ArrayLike) -> None:
         """Set the costs of some variables that are not frozen."""
+        self._wake(columns)
         self.program = self.program.changed(columns, cost=cost)
         if self._part is not None:
             self._part.price_columns(self._column_at[columns], self.program.cost[columns])
@@ -189,6 +199,7 @@ class PartialSolver:
     def add_rows(self, rows: Rows) -> Indices:
         """Append rows, and say where they stand."""
         count, matrix = len(rows.lower), rows.matrix
+        self._wake(matrix.indices)
         places = np.arange(count) + len(self.program.row_lower)
         self.program = self.program.with_rows(rows)
         self.duals = np.append(self.duals, np.zeros(count))
