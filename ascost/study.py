@@ -9,12 +9,12 @@ from ascost.market.model.pools import PooledSystem
 from ascost.market.pricing.prices import cleared_market
 from ascost.market.pricing.standalone import standalone_costs
 from ascost.market.refusals.refusal import explain, join_refusals
-from ascost.market.solving.clearing import FINE_TOLERANCE
 from ascost.market.solving.losses import secure_the_real_market
 from ascost.market.solving.schedule import (
     EXACT_TIME_LIMIT_S,
     scheduled,
 )
+from ascost.market.solving.security import FINE_TOLERANCE
 from ascost.result import Bounds, Result
 from ascost.scenario.profiles import HOUR
 from ascost.scenario.scenario import WEEK_H, Scenario
@@ -49,10 +49,11 @@ def run_block(
     on_stage("Pricing", players + 1)
     unsecured = cleared_market(free, "the market with no frequency limit")
     secured = cleared_market(clearing, "the schedule's relaxation")
-    secure_the_real_market(clearing, schedule)
-    if not clearing.solve(FINE_TOLERANCE):
-        raise SolveError("The schedule's trips could not be priced: the numbers are too far apart.")
-    real = cleared_market(clearing, "the real market")
+    real = secured
+    if secure_the_real_market(clearing, schedule):
+        if not clearing.solve(FINE_TOLERANCE):
+            raise SolveError("The schedule could not be priced: the numbers are too far apart.")
+        real = cleared_market(clearing, "the real market")
     markets = settlement.Markets(unsecured, real if pooled.chooses_loss else secured, real)
     standalone = standalone_costs(
         clearing, free, real, schedule, lambda left: on_stage("Stand-alone costs", left)

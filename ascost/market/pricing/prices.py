@@ -9,8 +9,8 @@ from ascost.market.checker import Certificate, check_solve
 from ascost.market.model import frequency
 from ascost.market.model.dispatch import Dispatch
 from ascost.market.model.frequency import ROCOF_S, STEADY_S, Support
-from ascost.market.solving.clearing import FINE_TOLERANCE, Clearing
-from ascost.market.solving.security import WITHIN_LOSS, Marks
+from ascost.market.solving.clearing import Clearing
+from ascost.market.solving.security import FINE_TOLERANCE, WITHIN_LOSS, Marks
 from ascost.scenario.profiles import Array
 
 _NOISE = 1e-9  # a dual below this is rounding, not a price

@@ -23,13 +23,9 @@ from ascost.market.solving.highs import ANY_STEPS, TooFarError
 from ascost.market.solving.partial import PartialSolver
 from ascost.market.solving.problem import Problem
 from ascost.market.solving.program import Indices, Rows
-from ascost.market.solving.security import LARGEST, Marks, Security
+from ascost.market.solving.security import LARGEST, TOLERANCE, Marks, Security
 from ascost.market.solving.working_set import SHORT_HORIZON_H, Frozen, PoolHours
 from ascost.scenario.profiles import Array
-
-# How far a row of (29) may be missed, as a part of the energy lost by its instant. Prices are good
-# to about the square root of this, so the real market is solved to the finer one.
-TOLERANCE, FINE_TOLERANCE = 1e-6, 1e-8
 
 _MOST_ROUNDS, _MOST_CONFLICTS = 300, 6
 _TIE_BREAK = 1e-5  # the price of strain, as a part of the dearest energy offer
@@ -152,7 +148,9 @@ class Clearing:
         # earlier hour and to no flow, so that the solver's path cannot move a share.
         price *= np.linspace(1, 1.2, pooled.hours)
         for pool in np.flatnonzero(pooled.is_kind("storage")).tolist():
-            self.solver.price_columns(self.problem.columns("stretch", pool), np.outer(STRAIN_PER_MW, price).ravel())
+            self.solver.price_columns(
+                self.problem.columns("stretch", pool), np.outer(STRAIN_PER_MW, price).ravel()
+            )
             self.solver.price_columns(self.problem.columns("charging", pool), price / 10)
 
     def focus(self, *others: Array) -> None:

@@ -41,17 +41,20 @@ def _largest_risk_mw(pooled: PooledSystem, side: str) -> float:
     return 2 * float(np.max([pooled.column("max_mw"), pooled.column("draw_mw")], initial=0.0))
 
 
-def secure_the_real_market(clearing: Clearing, schedule: Dispatch) -> None:
-    """Make the schedule's relaxation the market whose prices are paid."""
+def secure_the_real_market(clearing: Clearing, schedule: Dispatch) -> bool:
+    """Make the schedule's relaxation the market whose prices are paid. False if it already is."""
     pooled, problem = clearing.pooled, clearing.problem
     if not pooled.chooses_loss:
+        real = {side: schedule.players(side).trips for side in pooled.sides}
+        if all(real[side].key == s.given.key for side, s in clearing.security.items()):
+            return False
         for side, s in list(clearing.security.items()):
-            given = schedule.players(side).trips
+            given = real[side]
             if np.abs(s.given.largest_mw - given.largest_mw).sum() > clearing.far_mwh(side):
                 clearing.drop_slack_rows()
                 clearing.solver.unload(keep_basis=False)
             clearing.secure({side: given})
-        return
+        return True
     if clearing.is_tied:
         clearing.drop_slack_rows()
         clearing.solver.unload(keep_basis=False)
@@ -71,6 +74,7 @@ def secure_the_real_market(clearing: Clearing, schedule: Dispatch) -> None:
             is_storage = pooled.forms[pool].kind == "storage"
             for name in ("units_charging", "units_discharging") if is_storage else ("units_on",):
                 clearing.bound_columns(problem.columns(name, pool)[hours], 0.0, 0.0)
+    return True
 
 
 def kept_off(schedule: Dispatch) -> np.ndarray:

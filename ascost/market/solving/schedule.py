@@ -7,11 +7,12 @@ import numpy as np
 
 from ascost.columns import UNDER
 from ascost.market.model.pools import PooledSystem
-from ascost.market.solving.clearing import FINE_TOLERANCE, Clearing
+from ascost.market.solving.clearing import Clearing
 from ascost.market.solving.losses import kept_off, secure_the_schedule
 from ascost.market.solving.problem import Problem
 from ascost.market.solving.rounding import committed_as, round_commitment
 from ascost.market.solving.search import Schedule, Search
+from ascost.market.solving.security import FINE_TOLERANCE
 from ascost.market.solving.threads import side_by_side
 
 EXACT_GAP = 1e-4

@@ -16,6 +16,10 @@ from ascost.market.solving.problem import Problem
 from ascost.market.solving.program import Indices, Rows
 from ascost.scenario.profiles import Array
 
+# How far a row of (29) may be missed, as a part of the energy lost by its instant. Prices are good
+# to about the square root of this, so the real market is solved to the finer one.
+TOLERANCE, FINE_TOLERANCE = 1e-6, 1e-8
+
 LIMITS = ("rocof", "nadir", "quasi_steady_state")
 
 LARGEST = -1
@@ -131,7 +135,11 @@ class Security:
         return self.problem.at_least(terms, lower)
 
     def missed(self, readings: Array, duals: Array | None, tolerance: float) -> Marks | None:
-        """The tightest rows that a point misses by more than a part of the loss's own term."""
+        """The tightest rows that a point misses by more than a part of the loss's own term.
+
+        If there are any, another solve must be made anyway, so those of TOLERANCE come too.
+        """
+        enough, tolerance = tolerance, min(tolerance, TOLERANCE)
         support = self.problem.support(self.side, readings)
         loss_mw = readings[self.problem.totals(self.side)[2]]
         given_mw = self.given.loss_mw + (loss_mw - self.given.largest_mw)[:, None]
@@ -157,7 +165,8 @@ class Security:
             miss, instants_s = self._nadir_miss(left, risk_mw, tolerance)
             found.append((Marks(hours, trips, instants_s)[miss > 0], miss[miss > 0]))
         marks, miss = Marks.joined([f[0] for f in found]), np.concatenate([f[1] for f in found])
-        if len(marks) and "nadir" in self.enforced:
+        is_short = miss.max(initial=0.0) > enough or sum(map(len, others))
+        if len(marks) and is_short and "nadir" in self.enforced:
             others += self._around(marks, miss, duals, tolerance)
         return Marks.joined(others) if sum(map(len, others)) else None
 
