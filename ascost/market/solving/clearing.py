@@ -29,7 +29,7 @@ from ascost.scenario.profiles import Array
 
 _MOST_ROUNDS, _MOST_CONFLICTS = 300, 6
 _TIE_BREAK = 1e-5  # the price of strain, as a part of the dearest energy offer
-_ROUGH, _FAR = 1e-3, 0.12
+_ROUGH, _FAR = 1e-3, 0.2
 _LARGE_ROWS = 15_000
 _NEAR_STEPS = 2500  # where steps are dear, a solve that needs more than these starts afresh
 
