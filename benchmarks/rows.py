@@ -12,7 +12,7 @@ from statistics import median
 
 import psutil
 
-from ascost.jobs.processes import cores
+from ascost.market.solving.threads import cores
 
 HEADER = "| Work | Measured | Target | Met |\n|---|---|---|---|"
 _SAMPLE_S = 0.25

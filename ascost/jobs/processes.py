@@ -54,13 +54,6 @@ class Worker(Protocol):
         """Stop for good, at once."""
 
 
-def cores() -> int:
-    """How many cores this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 def time_limit_error(limit_s: float) -> TimeLimitError:
     """What a visitor is told about a solve that took too long."""
     return TimeLimitError(

@@ -16,6 +16,7 @@ from ascost.market.model.pools import PooledSystem
 from ascost.market.model.storage import SCHEDULE_ONLY
 from ascost.market.model.unit_commitment import Shape, build_model, parameter_values
 from ascost.market.pricing import prices
+from ascost.market.solving import threads
 from ascost.market.solving.clearing import Clearing
 from ascost.market.solving.losses import secure_the_schedule
 from ascost.market.solving.minimum_times import meet_minimum_times
@@ -71,7 +72,7 @@ def test_the_way_for_large_fleets_gives_the_same_costs_on_any_number_of_threads(
     solve_as_if_large(monkeypatch)
     results = []
     for cores in (1, 4):
-        monkeypatch.setattr("os.cpu_count", lambda cores=cores: cores)
+        monkeypatch.setattr(threads, "cores", lambda cores=cores: cores)
         results.append(ascost.run(scenario))
     pd.testing.assert_frame_equal(results[0].groups, results[1].groups, check_exact=True)
     assert plain.groups["uncapped_cost"].nunique() > 10

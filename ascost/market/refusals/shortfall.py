@@ -12,6 +12,7 @@ from ascost.market.solving.clearing import Clearing
 from ascost.market.solving.losses import unavoidable_trips
 from ascost.market.solving.problem import Problem
 from ascost.market.solving.program import Indices
+from ascost.market.solving.rounding import add_schedule_rows
 from ascost.market.solving.security import LIMITS
 from ascost.scenario.profiles import TIME_FORMAT, Array
 
@@ -72,7 +73,7 @@ def _securable_mw(pooled: PooledSystem, limits: list[tuple[str, str]]) -> dict[s
     problem = clearing.problem
     clearing.secure(trips)
     clearing.enforce_only(limits)
-    clearing.add_schedule_rows()
+    add_schedule_rows(clearing)
     losses = {side: problem.at(problem.model.security[side].loss) for side in pooled.sides}
     for side, given in trips.items():
         clearing.bound_loss(side, np.where(given.inertia_mws.any(1), -np.inf, 0), given.largest_mw)

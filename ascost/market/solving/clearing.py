@@ -15,7 +15,6 @@ from numpy.typing import ArrayLike
 
 from ascost.errors import SolveError
 from ascost.market.model.dispatch import Dispatch
-from ascost.market.model.storage import STRAIN_PER_MW
 from ascost.market.model.trips import Trips
 from ascost.market.solving import forecast
 from ascost.market.solving.chosen import ChosenTrips
@@ -28,7 +27,6 @@ from ascost.market.solving.working_set import SHORT_HORIZON_H, Frozen, PoolHours
 from ascost.scenario.profiles import Array
 
 _MOST_ROUNDS, _MOST_CONFLICTS = 300, 6
-_TIE_BREAK = 1e-5  # the price of strain, as a part of the dearest energy offer
 _ROUGH, _FAR = 1e-3, 0.2
 _LARGE_ROWS = 15_000
 _NEAR_STEPS = 2500  # where steps are dear, a solve that needs more than these starts afresh
@@ -75,10 +73,6 @@ class Clearing:
     def dispatch(self) -> Dispatch:
         """The last solution's quantities."""
         return self.problem.dispatch(self.solver.x)
-
-    def value(self, name: str, pool: int) -> Array:
-        """The last values of one of a pool's variables."""
-        return self.solver.x[self.problem.columns(name, pool)]
 
     def secure(self, trips: Mapping[str, Trips]) -> None:
         """Secure these trips, in place of any others on their sides."""
@@ -137,21 +131,6 @@ class Clearing:
         """Add rows of the limits for more instants or trips."""
         s = self.security[side]
         self.security[side] = s.with_rows(self.add_rows(s.constraints(marks)), marks)
-
-    def add_schedule_rows(self) -> None:
-        """Hold storage to one mode for each unit, and break ties towards even flows."""
-        pooled = self.pooled
-        if len(self.problem.schedule_rows.lower):
-            self.add_rows(self.problem.schedule_rows)
-        price = _TIE_BREAK * np.abs(pooled.energy_offer).max(initial=1.0)
-        # Strain is straight in stretches, and nil for a slight flow. The ties that remain go to the
-        # earlier hour and to no flow, so that the solver's path cannot move a share.
-        price *= np.linspace(1, 1.2, pooled.hours)
-        for pool in np.flatnonzero(pooled.is_kind("storage")).tolist():
-            self.solver.price_columns(
-                self.problem.columns("stretch", pool), np.outer(STRAIN_PER_MW, price).ravel()
-            )
-            self.solver.price_columns(self.problem.columns("charging", pool), price / 10)
 
     def focus(self, *others: Array) -> None:
         """Freeze the hours in which pools plainly do the same, here and at some other points.

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from ascost.errors import SolveError
 from ascost.market.solving.program import Indices, Program, Rows
-from ascost.market.solving.threads import out_of_turn
+from ascost.market.solving.threads import is_helper, out_of_turn
 from ascost.scenario.profiles import Array
 
 _Status = highspy.HighsModelStatus
@@ -149,6 +149,8 @@ class LinearSolver:
         self._highs.setOptionValue("simplex_strategy", method)
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", pricing)
         self._highs.setOptionValue("simplex_iteration_limit", most_steps)
+        # Each thread would start idle ones of its own. The caller's may have them already.
+        self._highs.setOptionValue("threads", 1 if is_helper() else 0)
         with out_of_turn():
             self._highs.run()
         return self._highs.getModelStatus()

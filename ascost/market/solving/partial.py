@@ -16,9 +16,9 @@ _FEASIBLE = 1e-7
 class PartialSolver:
     """Solves with some columns `frozen` at their values in `x`, and some rows left out.
 
-    A row that has only frozen columns is left out too, and one of the `plain` rows that has one
-    other becomes its bound. Positions, `x` and `duals` are those of the whole program, and `part`
-    is what HiGHS holds.
+    A row that has only frozen columns is left out too, as is an idle column: one that is in no row
+    and is best at zero. One of the `plain` rows that has one other column becomes its bound.
+    Positions, `x` and `duals` are those of the whole program, and `part` is what HiGHS holds.
     """
 
     def __init__(self, program: Program, plain: np.ndarray, is_dense: bool) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from ascost.columns import UNDER
 from ascost.market.model.dispatch import Dispatch
 from ascost.market.model.pools import PooledSystem
+from ascost.market.model.storage import STRAIN_PER_MW
 from ascost.market.solving import chosen
 from ascost.market.solving.choices import WHOLE, Choice, Fractions
 from ascost.market.solving.clearing import Clearing
@@ -16,6 +17,7 @@ from ascost.market.solving.highs import ANY_STEPS
 from ascost.market.solving.threads import side_by_side
 from ascost.scenario.profiles import Array
 
+_TIE_BREAK = 1e-5  # the price of strain, as a part of the dearest energy offer
 _ROUGH = 1e-4  # how nearly the nadir must hold when two ways to round are compared
 
 # A unit more never harms security against a given loss, so commitment is rounded up. But where
@@ -32,10 +34,25 @@ def round_commitment(relaxation: Clearing) -> Clearing | None:
         clearing.drop_slack_rows()
         clearing.near_steps = ANY_STEPS  # a new guess would lose more than it saved
         clearing.focus()
-        clearing.add_schedule_rows()
+        add_schedule_rows(clearing)
         if rounded := _Dive(clearing, small_fraction).run():
             return rounded
     return None
+
+
+def add_schedule_rows(clearing: Clearing) -> None:
+    """Hold storage to one mode for each unit, and break ties towards even flows."""
+    pooled, problem = clearing.pooled, clearing.problem
+    if len(problem.schedule_rows.lower):
+        clearing.add_rows(problem.schedule_rows)
+    price = _TIE_BREAK * np.abs(pooled.energy_offer).max(initial=1.0)
+    # Strain is straight in stretches, and nil for a slight flow. The ties that remain go to the
+    # earlier hour and to no flow, so that the solver's path cannot move a share.
+    price *= np.linspace(1, 1.2, pooled.hours)
+    strain = np.outer(STRAIN_PER_MW, price).ravel()
+    for pool in np.flatnonzero(pooled.is_kind("storage")).tolist():
+        clearing.solver.price_columns(problem.columns("stretch", pool), strain)
+        clearing.solver.price_columns(problem.columns("charging", pool), price / 10)
 
 
 def commitment(schedule: Dispatch) -> dict[int, Choice]:
@@ -57,7 +74,7 @@ def commitment(schedule: Dispatch) -> dict[int, Choice]:
 def committed_as(schedule: Dispatch, relaxation: Clearing) -> Clearing | None:
     """A solved copy of a relaxation, with a schedule's integers. None if they are not secure."""
     clearing = relaxation.fork()
-    clearing.add_schedule_rows()
+    add_schedule_rows(clearing)
     _Dive(clearing, WHOLE).fix(clearing, commitment(schedule))
     return clearing if clearing.solve() else None
 
@@ -118,6 +135,8 @@ class _Dive:
                 return None
             if steps and self.clearing.is_tied:
                 self.clearing.freeze_what_is_fixed()
+                if self.chooses:  # when each unit's trip has rows of its own
+                    self.clearing.drop_slack_rows()
             settled = not self.clearing.grow()
             if not settled and self.clearing.solver.only_thawed and not self.clearing.solve_once():
                 return None

@@ -15,7 +15,7 @@ from ascost.market.solving.highs import solve_integer
 from ascost.market.solving.losses import secure_the_schedule
 from ascost.market.solving.problem import NOTHING, Problem
 from ascost.market.solving.program import Indices
-from ascost.market.solving.rounding import commitment, whole_point
+from ascost.market.solving.rounding import add_schedule_rows, commitment, whole_point
 from ascost.market.solving.security import LARGEST, WITHIN_LOSS, Marks
 from ascost.scenario.profiles import Array
 
@@ -61,7 +61,7 @@ class Search:
         else:
             self.clearing = relaxation.fork()
             self.clearing.thaw()
-        self.clearing.add_schedule_rows()
+        add_schedule_rows(self.clearing)
         self.integers, program = self.clearing.problem.integers, self.clearing.solver.program
         self.free = program.col_lower[self.integers], program.col_upper[self.integers]
 

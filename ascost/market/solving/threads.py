@@ -24,6 +24,10 @@ class _AbandonedError(Exception):
     """Another task has failed."""
 
 
+class _Helper(threading.Thread):
+    """Lives for one call of `side_by_side`."""
+
+
 _team = _Team()
 
 
@@ -50,8 +54,8 @@ def side_by_side(tasks: Sequence[Callable[[], Any]]) -> list[Any]:
             with suppress(RuntimeError):  # Ctrl+C can come while it waits for its turn
                 turn.release()
 
-    count = min(len(tasks), _cores(), _MOST_THREADS)
-    others = [threading.Thread(target=work) for _ in range(count - 1)]
+    count = min(len(tasks), cores(), _MOST_THREADS)
+    others = [_Helper(target=work) for _ in range(count - 1)]
     with out_of_turn():
         try:
             work(others)
@@ -81,5 +85,11 @@ def out_of_turn() -> Iterator[None]:
         raise _AbandonedError
 
 
-def _cores() -> int:
+def is_helper() -> bool:
+    """Whether this thread was started here."""
+    return isinstance(threading.current_thread(), _Helper)
+
+
+def cores() -> int:
+    """How many cores this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,87 @@
+"""Solves that run side by side overlap only in HiGHS, stop together, and change no result."""
+
+import threading
+
+import highspy
+import pandas as pd
+import pytest
+
+import ascost
+from ascost.market.solving import threads
+from ascost.market.solving.threads import out_of_turn, side_by_side
+
+WAIT_S = 20
+
+
+@pytest.fixture(autouse=True)
+def four_cores(monkeypatch):
+    monkeypatch.setattr(threads, "cores", lambda: 4)
+
+
+def test_tasks_overlap_out_of_turn_and_only_then():
+    all_solving, in_python = threading.Barrier(4, timeout=WAIT_S), []
+
+    def task(number):
+        for _ in range(20):
+            in_python.append(number)
+            threading.Event().wait(1e-4)  # frees the interpreter, but not the turn
+            assert in_python == [number]
+            in_python.clear()
+            with out_of_turn():
+                all_solving.wait()
+        return number
+
+    def pair(first):
+        return side_by_side([lambda: task(first), lambda: task(first + 1)])
+
+    assert side_by_side([lambda: pair(0), lambda: pair(2)]) == [[0, 1], [2, 3]]
+
+
+@pytest.mark.parametrize("failure", [ascost.SolveError, KeyboardInterrupt])
+@pytest.mark.parametrize("failing", [0, 1])
+def test_a_failure_is_raised_and_ends_the_other_tasks(monkeypatch, failure, failing):
+    monkeypatch.setattr(threads, "cores", lambda: 2)
+    both_solving, finished = threading.Barrier(2, timeout=WAIT_S), []
+    before = threading.active_count()
+
+    def task(number):
+        with out_of_turn():
+            both_solving.wait()
+        if number == failing:
+            raise failure("first")
+        for _ in range(1000 * WAIT_S):
+            with out_of_turn():
+                threading.Event().wait(1e-3)
+        finished.append(number)
+
+    with pytest.raises(failure, match="first"):
+        side_by_side([lambda: task(0), lambda: task(1), lambda: finished.append(2)])
+    assert not finished
+    assert threading.active_count() <= before
+    assert side_by_side([lambda: 1, lambda: 2]) == [1, 2]
+
+
+@pytest.mark.parametrize("name", ["paper", "island"])
+def test_a_study_is_the_same_on_any_number_of_cores(monkeypatch, name):
+    scenario = ascost.preset(name).with_changes({"hours": 72})
+    four = ascost.run(scenario)
+    monkeypatch.setattr(threads, "cores", lambda: 1)
+    one = ascost.run(scenario)
+    pd.testing.assert_frame_equal(one.groups, four.groups, check_exact=True)
+    pd.testing.assert_frame_equal(one.hours, four.hours, check_exact=True)
+
+
+def test_a_study_runs_where_the_caller_has_given_highs_its_own_number_of_threads():
+    bills = []
+
+    def caller():
+        highs = highspy.Highs()
+        highs.silent()
+        highs.setOptionValue("threads", 3)
+        highs.minimize(highs.addVariable())
+        bills.append(ascost.run(ascost.Scenario(hours=4)).summary["bill"])
+
+    thread = threading.Thread(target=caller)
+    thread.start()
+    thread.join()
+    assert bills == [ascost.run(ascost.Scenario(hours=4)).summary["bill"]]
