@@ -43,7 +43,8 @@ def run_study(
     of a Dask cluster to use in their place. `time_limit_s` is for each block of an exact run.
     `on_stage` follows one block at a time, perhaps from another thread, and must not raise.
     """
-    tasks = [Task(block, exact, time_limit_s) for block in study.blocks(scenario)]
+    blocks = study.blocks(scenario)
+    tasks = [Task(block, exact, time_limit_s, len(blocks) >= cores()) for block in blocks]
     # This process takes a worker's place, as it is ready at once. An exact solve stays out of it:
     # HiGHS can search for minutes without looking up, and Ctrl+C must stop it.
     here = scheduler is None and not exact
@@ -97,7 +98,9 @@ def attempt_many(
     progress: Progress | None = None,
 ) -> Generator[tuple[int, Ending], None, None]:
     """Like `run_many`, but a study that fails yields its error, and the others go on."""
-    plans = [[Task(block) for block in study.blocks(scenario)] for scenario in scenarios]
+    blocks = [study.blocks(scenario) for scenario in scenarios]
+    one_core = sum(map(len, blocks)) >= cores()
+    plans = [[Task(block, one_core=one_core) for block in own] for own in blocks]
     if tasks := [task for plan in plans for task in plan]:
         replies = _replies(tasks, _crew(workers, scheduler, len(tasks)))
         yield from _endings(scenarios, plans, replies, progress)

@@ -12,6 +12,7 @@ import pandas as pd
 
 from ascost.errors import AscostError, InsecureError, Refusal, SolveError
 from ascost.market.solving.schedule import EXACT_TIME_LIMIT_S
+from ascost.market.solving.threads import alone
 from ascost.paths import PACKAGE
 from ascost.result import Bounds, Result
 from ascost.scenario.scenario import Scenario
@@ -60,11 +61,15 @@ def bound_to(scenario: Scenario, given: Answer) -> Result | Refusal:
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """One block to study. `time_limit_s` is the integer solver's, in an exact run."""
+    """One block to study. `time_limit_s` is the integer solver's, in an exact run.
+
+    `one_core` says that other tasks have work for the rest. It does not change the result.
+    """
 
     block: Scenario
     exact: bool = False
     time_limit_s: float = EXACT_TIME_LIMIT_S
+    one_core: bool = False
 
     def __post_init__(self) -> None:
         # Blocks share their profiles, which must not gain this cached value while being pickled.
@@ -86,7 +91,8 @@ class Task:
 def answer(task: Task, on_stage: OnStage = lambda stage, solves_left: None) -> Reply:
     """Study a block. What goes wrong is a reply too."""
     try:
-        return Tables.of(run_block(task.block, task.exact, task.time_limit_s, on_stage))
+        with alone(task.one_core):
+            return Tables.of(run_block(task.block, task.exact, task.time_limit_s, on_stage))
     except InsecureError as error:
         return error.refusal
     except AscostError as error:

@@ -42,7 +42,8 @@ class Ticket:
         self, scenario: Scenario, background: bool, place_of: Callable[["Ticket"], int]
     ) -> None:
         self.scenario = scenario
-        self._tasks = [Task(block) for block in blocks(scenario)]
+        weeks = blocks(scenario)
+        self._tasks = [Task(week, one_core=len(weeks) > 1) for week in weeks]
         self.background = background or len(self._tasks) > 1
         self.missing = {task.key: task for task in self._tasks}
         self._place_of = place_of

@@ -1,5 +1,7 @@
 """The short cuts that make a study quick give what the plain way gives."""
 
+import subprocess
+import sys
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -18,6 +20,7 @@ from ascost.market.model.unit_commitment import Shape, build_model, parameter_va
 from ascost.market.pricing import prices
 from ascost.market.solving import threads
 from ascost.market.solving.clearing import Clearing
+from ascost.market.solving.highs import LinearSolver
 from ascost.market.solving.losses import secure_the_schedule
 from ascost.market.solving.minimum_times import meet_minimum_times
 from ascost.market.solving.problem import Problem
@@ -79,6 +82,27 @@ def test_the_way_for_large_fleets_gives_the_same_costs_on_any_number_of_threads(
     np.testing.assert_allclose(
         results[0].groups["uncapped_cost"], plain.groups["uncapped_cost"], rtol=2e-3
     )
+
+
+def test_a_far_solve_takes_steepest_edge_steps_though_the_last_did_not():
+    """HiGHS ignores a change of that option until it starts anew."""
+    problem = Problem(PooledSystem.of(ascost.Scenario(hours=48).system()))
+    loss, steps = problem.at(problem.model.security[""].loss), []
+    for is_far in (False, True):
+        solver = LinearSolver(problem.relaxation, None, is_dense=False)
+        assert solver.solve()
+        solver.bound_columns(loss, 1800, 1800)
+        assert solver.solve(is_far=is_far)
+        steps.append(solver._highs.getInfo().simplex_iteration_count)
+    assert steps[0] != steps[1]
+
+
+@pytest.mark.slow
+def test_a_study_does_not_load_the_statistics_of_scipy():
+    code = "import ascost, sys; ascost.run(ascost.Scenario(hours=2)); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "scipy.sparse" in loaded
+    assert "scipy.stats" not in loaded
 
 
 @pytest.mark.parametrize("spoilt", [1, 2])

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import ascost
+from ascost.jobs.task import Tables, Task, answer
 from ascost.market.solving import threads
 from ascost.market.solving.threads import out_of_turn, side_by_side
 
@@ -59,6 +60,12 @@ def test_a_failure_is_raised_and_ends_the_other_tasks(monkeypatch, failure, fail
     assert not finished
     assert threading.active_count() <= before
     assert side_by_side([lambda: 1, lambda: 2]) == [1, 2]
+
+
+def test_a_task_that_is_given_one_core_starts_no_threads(monkeypatch):
+    monkeypatch.setattr(threads, "_Helper", type("Refused", (threading.Thread,), {"start": None}))
+    assert isinstance(answer(Task(ascost.Scenario(hours=2), one_core=True)), Tables)
+    assert isinstance(answer(Task(ascost.Scenario(hours=2))), ascost.SolveError)
 
 
 @pytest.mark.parametrize("name", ["paper", "island"])

@@ -7,7 +7,16 @@ import pytest
 from scipy.optimize import linprog
 
 import ascost
+from ascost.columns import UNDER
+from ascost.market.checker import check_solve
 from ascost.market.checker.left_out import Commitments, best_commitment, running_profit
+from ascost.market.model.pools import PooledSystem
+from ascost.market.model.trips import Trips
+from ascost.market.pricing.prices import certificate
+from ascost.market.solving.clearing import Clearing
+from ascost.market.solving.problem import Problem
+from ascost.market.solving.schedule import schedule_relaxation, unsecured_market
+from ascost.market.solving.security import FINE_TOLERANCE
 from ascost.market.solving.working_set import PoolHours, Verdict
 from benchmarks.fleets import distinct_units
 from tests.market.test_solving import solve_as_if_large
@@ -71,6 +80,40 @@ def test_costs_and_bills_are_those_of_the_whole_model(monkeypatch, changes):
     partly = ascost.run(scenario).summary
     for key, within in ("relaxed_cost", 1e-7), ("unsecured_cost", 1e-7), ("secured_bill", 2e-3):
         assert partly[key] == pytest.approx(whole[key], rel=within)
+
+
+@pytest.mark.parametrize("outage", [False, True])
+def test_a_far_loss_costs_the_same_from_a_forecast_with_slow_pools_held(monkeypatch, outage):
+    scenario = fleet_of_distinct_units({})
+    if outage:
+        up = np.where((np.arange(52) < 20) | (np.arange(52) > 23), 1.0, 0.0)
+        old = scenario.profiles
+        profiles = ascost.Profiles(old.start, old.demand_mw, {**old.series, "up": up})
+        scenario = scenario.with_changes({"profiles": profiles, "groups.Unit 2.profile": "up"})
+    problem = Problem(PooledSystem.of(scenario.system()))
+    rated_mw = problem.pooled.rated_trips()[UNDER].loss_mw
+    parts = np.random.default_rng(3).random((3, *rated_mw.shape))
+
+    def costs():
+        market = schedule_relaxation(problem)
+        yield market.cost
+        market.focus(unsecured_market(problem).solver.x)
+        for part in parts:
+            alone = market.fork(keep_basis=False)
+            alone.secure({UNDER: Trips.of(part * rated_mw, 0 * rated_mw)})
+            assert alone.solve(FINE_TOLERANCE)
+            check_solve(certificate(alone, "far"))
+            yield alone.cost
+
+    with monkeypatch.context() as patch:
+        patch.setattr(PoolHours, "steady", lambda self, *_: self.none())
+        whole = list(costs())
+    solve_as_if_large(monkeypatch)
+    starts, honest = [], Clearing._start_from
+    monkeypatch.setattr(Clearing, "_start_from", lambda c, s: starts.append(s) or honest(c, s))
+    assert list(costs()) == pytest.approx(whole, rel=1e-8)
+    assert len(starts) >= 5
+    assert all(len(start.held) and start.frozen.commitment.any() for start in starts)
 
 
 def test_a_solve_that_stops_with_hours_wrongly_frozen_fails_its_proof(monkeypatch):

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
-from scipy import sparse
 
+from ascost.market.solving import sparse
 from ascost.market.solving.program import Indices, Matrix, Program
 from ascost.scenario.profiles import Array
 

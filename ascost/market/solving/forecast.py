@@ -53,7 +53,7 @@ def without_minimum_times(hours: PoolHours, program: Program, margin: Array, x: 
     nearest = _kept_on(hours, np.rint(x[hours.units]) * long, most)[:, long]
     start[hours.units[:, long]] = nearest
     start[hours.starts[1:, long]] = np.maximum(np.diff(nearest, axis=0), 0.0)
-    return _forecast(hours, program, start, frozen, units.any(axis=0))
+    return _forecast(hours, program, start, frozen, units.max(axis=0) > 0)
 
 
 def _has_long_times(hours: PoolHours) -> np.ndarray:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
-from scipy import sparse
 
 from ascost.columns import UNDER
 from ascost.market.model.dispatch import Dispatch
@@ -14,6 +13,7 @@ from ascost.market.model.frequency import Support
 from ascost.market.model.pools import Form, PooledSystem
 from ascost.market.model.storage import SCHEDULE_ONLY
 from ascost.market.model.unit_commitment import Shape, build_model, parameter_values
+from ascost.market.solving import sparse
 from ascost.market.solving.compiled import CompiledModel, Layout
 from ascost.market.solving.program import Indices, Rows
 from ascost.scenario.profiles import Array

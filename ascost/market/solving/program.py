@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
 
+from ascost.market.solving import sparse
 from ascost.scenario.profiles import Array
 
 Indices = NDArray[np.integer]

@@ -39,8 +39,9 @@ def scheduled(
     of almost equal cost. So the choice is made again without it.
     """
     problem = Problem(pooled)
-    first = [partial(_relaxed_and_rounded, problem), partial(unsecured_market, problem)]
-    (relaxation, rounded), free = side_by_side(first)
+    (relaxation, rounded), free = side_by_side(
+        [partial(_relaxed_and_rounded, problem), partial(unsecured_market, problem)]
+    )
     best = free and relaxation and _searched(relaxation, rounded, exact_within_s)
     if not (free and relaxation and best):
         return None

@@ -18,6 +18,7 @@ class _Team(threading.local):
 
     turn: "threading.RLock | None" = None
     failures: Sequence[BaseException] = ()
+    is_alone = False
 
 
 class _AbandonedError(Exception):
@@ -54,7 +55,7 @@ def side_by_side(tasks: Sequence[Callable[[], Any]]) -> list[Any]:
             with suppress(RuntimeError):  # Ctrl+C can come while it waits for its turn
                 turn.release()
 
-    count = min(len(tasks), cores(), _MOST_THREADS)
+    count = 1 if _team.is_alone else min(len(tasks), cores(), _MOST_THREADS)
     others = [_Helper(target=work) for _ in range(count - 1)]
     with out_of_turn():
         try:
@@ -83,6 +84,16 @@ def out_of_turn() -> Iterator[None]:
         turn.acquire()
     if _team.failures:
         raise _AbandonedError
+
+
+@contextmanager
+def alone(is_alone: bool) -> Iterator[None]:
+    """Start no threads in here, as when other processes have work for every core."""
+    before, _team.is_alone = _team.is_alone, is_alone
+    try:
+        yield
+    finally:
+        _team.is_alone = before
 
 
 def is_helper() -> bool:
