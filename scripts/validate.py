@@ -56,7 +56,7 @@ def noise(profiles: Path) -> None:
     """The range of nucleolus shares as peak demand moves by up to 10 MW, in 21 steps."""
     weeks = {
         "December 2019": ascost.load_scenario(None, {"profiles": str(profiles), **WEEK}),
-        "Synthetic default week": ascost.Scenario(),
+        "The windy week": ascost.Scenario(),
     }
     rows = {}
     for (name, week), curtailment in product(weeks.items(), CURTAILMENTS):
