@@ -8,10 +8,19 @@ import json
 import resource
 import sys
 import time
+from pathlib import Path
 
 from fleets import distinct_units  # type: ignore[import-not-found]
 
 import ascost
+
+
+def peak_mb() -> float:
+    """This process's own peak. On Linux, `ru_maxrss` starts from that of its parent."""
+    if sys.platform == "linux":
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e3
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
 
 if __name__ == "__main__":
     name, repeats, changes = sys.argv[1:]
@@ -21,14 +30,11 @@ if __name__ == "__main__":
         started = time.perf_counter()
         summary = ascost.run(scenario).summary
         seconds.append(time.perf_counter() - started)
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
     print(
         json.dumps(
             {
                 "seconds": seconds,
-                "peak_mb": peak_mb,
+                "peak_mb": peak_mb(),
                 "summary": summary,
                 "rows": len(scenario.fleet),
             }
