@@ -33,7 +33,7 @@ def network(system: System) -> pypsa.Network:
 
 
 def solve(grid: pypsa.Network) -> float:
-    """Build and solve the problem with HiGHS on one thread, as ascost does. Gives its cost."""
+    """Build and solve the problem with HiGHS on one thread. Gives its cost."""
     logging.disable(logging.WARNING)
     with warnings.catch_warnings(action="ignore"), capture_output(capture_fd=True):
         options = {"mip_rel_gap": GAP, "threads": 1, "output_flag": False}

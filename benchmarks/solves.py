@@ -72,7 +72,7 @@ def week(scenario: Scenario) -> Iterator[Row]:
 
 
 def scaling(scenario: Scenario) -> Iterator[Row]:
-    """Ten times the hours, and ten times the units, on one core."""
+    """Ten times the hours, and ten times the units, in one process."""
     short, long = (_warm_study_s(scenario.with_changes({"hours": hours})) for hours in (16, 160))
     yield _ratio("Ten times the hours, in one problem (16 to 160)", short, long, 12)
     if len(scenario.profiles) >= 10 * WEEK_H:
