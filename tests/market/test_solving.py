@@ -169,3 +169,19 @@ def test_rounding_does_not_run_a_store_that_is_empty():
     pool = relaxation.pooled.pool_of_row[1]
     assert relaxation.dispatch().units_on[:, pool].all()
     assert not round_commitment(relaxation).dispatch().units_on[:, pool].any()
+
+
+def test_each_insecure_hour_gains_a_row_that_it_misses_though_a_response_is_almost_a_step():
+    gas = row("Gas", "thermal", 30, 100, min_mw=40, inertia_s=5, pfr_mw=4, efr_mw=40)
+    gas |= {"energy_offer": 50, "inertia_offer": 1, "response_offer": 2}
+    wind = row("Wind", "renewable", 40, 50, profile="wind")
+    changes = {"rocof_limit_hz_per_s": 5, "efr_delivery_s": 3.001}
+    scenario = small([gas, wind], [1500] * 40, {"wind": [1] * 40})
+    scenario = scenario.with_changes({"frequency": changes, "services.efr.delay_s": 3})
+    clearing = Clearing(Problem(PooledSystem.of(scenario.system())))
+    secure_the_schedule(clearing)
+    assert clearing.solve_once()
+    security, x = clearing.security[""], clearing.solver.x
+    marks = security.missed(clearing.problem.read(x), None, 1e-6)
+    rows = security.constraints(marks)
+    assert set(marks.hours[rows.matrix @ x < rows.lower - 1e-6]) == set(range(40))

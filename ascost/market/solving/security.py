@@ -144,10 +144,10 @@ class Security:
         loss_mw = readings[self.problem.totals(self.side)[2]]
         given_mw = self.given.loss_mw + (loss_mw - self.given.largest_mw)[:, None]
         left = support[:, None].without(self.given.inertia_mws)
-        miss, instants_s = self._nadir_miss(left, given_mw, tolerance)
+        miss, instants_s, ahead_s = self._nadir_miss(left, given_mw, tolerance)
         hours = np.flatnonzero(miss.any(axis=1))
         worst = hours, miss[hours].argmax(axis=1)
-        found = [(Marks.of(hours, LARGEST, instants_s[worst]), miss[worst])]
+        found = [(Marks.of(hours, LARGEST, instants_s[worst]), miss[worst], ahead_s[worst])]
         others: list[Marks] = []
         if self.chosen is not None:
             risk_mw, inertia_mws = self.chosen.at(readings)
@@ -162,27 +162,41 @@ class Security:
             short = risk_mw * frequency.inertia_per_mw(limits) - left.inertia
             fast = short > _FLOOR + 1e-9 * np.abs(left.inertia)
             others.append(Marks.of(hours[fast], trips[fast], ROCOF_S))
-            miss, instants_s = self._nadir_miss(left, risk_mw, tolerance)
-            found.append((Marks(hours, trips, instants_s)[miss > 0], miss[miss > 0]))
-        marks, miss = Marks.joined([f[0] for f in found]), np.concatenate([f[1] for f in found])
+            miss, instants_s, ahead_s = self._nadir_miss(left, risk_mw, tolerance)
+            missed = miss > 0
+            found.append((Marks(hours, trips, instants_s)[missed], miss[missed], ahead_s[missed]))
+        marks = Marks.joined([f[0] for f in found])
+        miss, ahead_s = (np.concatenate([f[part] for f in found]) for part in (1, 2))
         is_short = miss.max(initial=0.0) > enough or sum(map(len, others))
         if len(marks) and is_short and "nadir" in self.enforced:
+            others.append(replace(marks, instants_s=ahead_s))
             others += self._around(marks, miss, duals, tolerance)
         return Marks.joined(others) if sum(map(len, others)) else None
 
-    def _nadir_miss(self, left: Support, loss_mw: Array, tolerance: float) -> tuple[Array, Array]:
-        """By what part the tightest row of (29) is missed, or 0, and that row's instant."""
+    def _nadir_miss(self, left: Support, loss_mw: Array, tolerance: float) -> tuple[Array, ...]:
+        """By what part the tightest row of (29) is missed, or 0; its instant; and the one to add.
+
+        Buying what is missed brings the nadir forward. So the row to add is a little ahead, unless
+        a steep ramp leaves that one much less missed.
+        """
         limits = self.problem.pooled.sides[self.side]
+
+        def short_at(instant_s: Array) -> Array:
+            return instant_s * loss_mw - left.worth(frequency.weights(instant_s, limits)[0])
+
         instant_s = frequency.tightest_instant_s(left, loss_mw, limits)
-        lost_mws = instant_s * loss_mw
-        short_mws = lost_mws - left.worth(frequency.weights(instant_s, limits)[0])
+        lost_mws, short_mws = instant_s * loss_mw, short_at(instant_s)
         missed = (short_mws > np.maximum(tolerance * lost_mws, _FLOOR)) & (loss_mw > 0)
-        return np.where(missed, short_mws / np.maximum(lost_mws, _FLOOR), 0.0), instant_s
+        miss = np.where(missed, short_mws / np.maximum(lost_mws, _FLOOR), 0.0)
+        if not missed.any():
+            return miss, instant_s, instant_s
+        ahead_s = instant_s * (1 - np.minimum(_AHEAD * miss, 0.3 * np.minimum(miss, 1.0) ** 0.5))
+        return miss, instant_s, np.where(short_at(ahead_s) > short_mws / 2, ahead_s, instant_s)
 
     def _around(
         self, marks: Marks, miss: Array, duals: Array | None, tolerance: float
     ) -> Iterator[Marks]:
-        """Those rows, and others that are likely to end the search sooner."""
+        """More rows near those, which are likely to end the search sooner."""
         last_s = frequency.last_instant_s(self.problem.pooled.sides[self.side])
 
         def spread(near: Marks, part: Array | float, count: int) -> Marks:
@@ -190,9 +204,6 @@ class Security:
             tiled = np.tile(near.hours, count), np.tile(near.trips, count)
             return Marks(*tiled, np.minimum(instants_s.ravel(), last_s))
 
-        # Buying what is missed brings the nadir forward, so a row is put a little ahead of it.
-        ahead = np.minimum(_AHEAD * miss, 0.3 * miss**0.5)
-        yield replace(marks, instants_s=marks.instants_s * (1 - ahead))
         # A solve costs much the same however few rows are new, so the worst few hours get many.
         worst = np.full(len(marks), len(marks) <= _FEW_HOURS)
         worst[np.argsort(-miss, kind="stable")[:_WORST_HOURS]] = True
