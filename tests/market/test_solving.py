@@ -107,11 +107,14 @@ def test_a_study_does_not_load_the_statistics_of_scipy():
 
 @pytest.mark.parametrize("spoilt", [1, 2])
 def test_a_stand_alone_solve_that_fails_its_proof_gets_one_more_try(monkeypatch, spoilt):
-    honest, left = prices.certificate, [spoilt]
+    honest, left, chains = prices.certificate, [spoilt], []
 
     def certificate(clearing, name):
         proof = honest(clearing, name)
         if "stand-alone" not in name or not left[0]:
+            return proof
+        chains.append(clearing)
+        if clearing is not chains[0]:  # another, on another thread
             return proof
         left[0] -= 1
         return replace(proof, y=proof.y * 1.01)
